@@ -1,0 +1,1 @@
+"""Distributions, hypotheses, multiplicity and contrasts, as pure functions of arrays."""

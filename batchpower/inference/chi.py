@@ -1,0 +1,107 @@
+"""Averages over S, the ratio of an estimated standard error to the true one: S² is χ²(ν)/ν."""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from batchpower.arrays import Array, chunks
+
+# Integrals stop this many standard deviations out, where about 1e-22 of the mass is left.
+_REACH = 10.0
+
+
+@cache
+def legendre(nodes: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    x, w = np.polynomial.legendre.leggauss(nodes)
+    return (x + 1) / 2, w / 2
+
+
+@cache
+def _graded_rule() -> tuple[Array, Array]:
+    """A rule on [0, 1] whose first eighth crowds towards 0, where S^(ν-1) is not smooth for fractional ν."""
+    (u, u_weights), (x, x_weights) = legendre(24), legendre(56)
+    return np.concatenate([u**4 / 8, (1 + 7 * x) / 8]), np.concatenate([u**3 * u_weights / 2, 7 * x_weights / 8])
+
+
+def log_density(s: Array, df: Array) -> Array:
+    """Written around s = 1 with Stirling's remainder, so that nothing cancels when ν is in the billions."""
+    half = df / 2
+    small = np.minimum(half, 50)
+    remainder = np.where(
+        half < 50,
+        special.gammaln(small) - (small - 0.5) * np.log(small) + small - 0.5 * np.log(2 * np.pi),
+        (1 / 12 - (1 / 360 - 1 / (1260 * half**2)) / half**2) / half,
+    )
+    log_s = np.log(s)
+    return 0.5 * np.log(df / np.pi) - remainder - log_s + df * (log_s - (s - 1) * (s + 1) / 2)
+
+
+def support(df: Array, reach: float = _REACH) -> tuple[Array, Array]:
+    """Limits outside which Chernoff's bound leaves less than exp(-reach²/2) of the mass."""
+    high = 1 + reach / np.sqrt(df)
+    for _ in range(2):
+        high = high - ((high - 1) * (high + 1) - 2 * np.log(high) - reach**2 / df) / (2 * (high - 1 / high))
+    return np.maximum(1 - reach / np.sqrt(2 * df), 0), high
+
+
+def between_limits(near: Array, far: Array, t: Array, df: Array) -> Array:
+    """E[max(0, Φ(near - tS) - Φ(tS - far))], for t > 0 and near ≤ far.
+
+    This is the power of two one-sided tests, and with an infinite `far` the upper tail of the noncentral t.
+    The integrand is 1 up to its fall and 0 after it, so the nodes go where both it and the density change.
+    """
+    near, far, t, df = np.broadcast_arrays(near, far, t, df)
+    result = np.empty(len(t))
+    for part in chunks(len(t), 1024):
+        result[part] = _between_limits(*(values[part, None] for values in (near, far, t, df)))
+    return np.clip(result, 0, 1)
+
+
+def _between_limits(near: Array, far: Array, t: Array, df: Array) -> Array:
+    low, high = support(df)
+    start = np.clip((near - _REACH) / t, low, high)
+    stop = np.clip(np.minimum(np.maximum(near, 0) + _REACH, (near + far) / 2) / t, start, high)
+    s, weights = _nodes(start, stop, df)
+    total = (weights * (special.ndtr(near - t * s) - special.ndtr(t * s - far))).sum(axis=1)
+    flat = (start > low)[:, 0]
+    total[flat] += _nodes(low[flat], start[flat], df[flat])[1].sum(axis=1)
+    return np.where((start == high)[:, 0], 1.0, total)
+
+
+def rising_tail(ncp: Array, t: Array, df: Array) -> Array:
+    """E[Φ(ncp + tS)] for t > 0, which is P(T > -t). Small values keep their digits."""
+    result = np.empty(len(t))
+    for part in chunks(len(t), 1024):
+        shift, rate, freedom = ncp[part, None], t[part, None], df[part, None]
+        low, high = support(freedom)
+        start, stop = (np.clip((edge - shift) / rate, low, high) for edge in (-_REACH, _REACH))
+        s, weights = _nodes(start, stop, freedom)
+        total = (weights * special.ndtr(shift + rate * s) + _nodes(stop, high, freedom)[1]).sum(axis=1)
+        result[part] = np.where((stop == low)[:, 0], 1.0, total)
+    return np.clip(result, 0, 1)
+
+
+def _nodes(start: Array, stop: Array, df: Array) -> tuple[Array, Array]:
+    x, w = _graded_rule()
+    s = np.maximum(start + (stop - start) * x, 1e-300)
+    return s, (stop - start) * w * np.exp(log_density(s, df))
+
+
+def panel_rule(df: float, *, steepness: float, neglect: float, kinks: Array | None = None) -> tuple[Array, Array]:
+    """Nodes and weights for one ν, in panels on log S, for a function that changes at the rate `steepness` there.
+
+    At most about `neglect` of the mass is left out. Panels also end at the `kinks`.
+    """
+    depth = -np.log(neglect)
+    low, high = (float(limit[0]) for limit in support(np.array([df]), np.sqrt(2 * depth)))
+    start, stop = max(np.log(max(low, 1e-300)), -0.5 - depth / df), np.log(high)
+    panels = min(int((stop - start) * np.hypot(np.sqrt(2 * df), steepness) / 3) + 1, 600)
+    edges = np.linspace(start, stop, panels + 1)
+    if kinks is not None:
+        edges = np.union1d(edges, np.clip(np.log(kinks), start, stop))
+    x, w = legendre(9)
+    s = np.exp(edges[:-1, None] + np.diff(edges)[:, None] * x).ravel()
+    weights = (np.diff(edges)[:, None] * w).ravel() * s * np.exp(log_density(s, np.array(df)))
+    return s, weights / weights.sum()

@@ -1,0 +1,97 @@
+"""The power of each alternative, given a contrast's value, standard error and degrees of freedom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from batchpower.arrays import Array, Rows
+from batchpower.inference.distributions import both_tests_reject, nct_both_tails, nct_quantile, nct_tail
+
+
+@dataclass(frozen=True)
+class Critical(Rows):
+    """A test rejects above `upper` or below `lower`, on the sides that it has. Without `lower` it is symmetric."""
+
+    upper: Array
+    lower: Array | None = None
+
+    @property
+    def below(self) -> Array:
+        return -self.upper if self.lower is None else self.lower
+
+
+@dataclass(frozen=True)
+class Hypothesis(Rows):
+    """For equivalence, `null` and `upper_bound` are the two bounds.
+
+    A `standardized` hypothesis is about ψ/(ω√N), whose statistic is noncentral under the null as well.
+    """
+
+    alternative: str
+    null: Array
+    upper_bound: Array
+    standardized: bool = False
+
+    @property
+    def sides(self) -> int:
+        return 2 if self.alternative == "two-sided" else 1
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.alternative == "less" else 1
+
+    def distance(self, effect: Array) -> Array:
+        """How far the effect lies inside the alternative. Power can pass alpha only where this is positive."""
+        if self.alternative == "equivalence":
+            return np.minimum(effect - self.null, self.upper_bound - effect)
+        return np.abs(effect - self.null) if self.sides == 2 else self.sign * (effect - self.null)
+
+    def ncp(self, effect: Array, se: Array) -> Array:
+        """The noncentrality. For equivalence it is that of the harder test, the one at the nearer bound."""
+        if self.alternative == "equivalence":
+            low, high = effect - self.null, effect - self.upper_bound
+            return np.where(low <= -high, low, high) / se
+        return effect / se if self.standardized else (effect - self.null) / se
+
+    def noncentral_critical(self, level: Array, se: Array, df: Array) -> Critical:
+        """The equal-tailed critical values of a standardized test."""
+        tail, ncp = level / self.sides, self.null / se
+        if self.sides == 2:
+            return Critical(nct_quantile(tail, df, ncp), -nct_quantile(tail, df, -ncp))
+        value = self.sign * nct_quantile(tail, df, self.sign * ncp)
+        return Critical(value, value)
+
+    def shown(self, critical: Critical) -> Array:
+        """The one critical value that a table reports."""
+        return critical.below if self.alternative == "less" else critical.upper
+
+    def power(self, effect: Array, se: Array, df: Array, critical: Critical) -> Array:
+        if self.alternative == "equivalence":
+            return both_tests_reject((effect - self.null) / se, (self.upper_bound - effect) / se, critical.upper, df)
+        ncp = self.ncp(effect, se)
+        if self.alternative == "greater":
+            return nct_tail(critical.upper, df, ncp)
+        if self.alternative == "less":
+            return nct_tail(-critical.below, df, -ncp)
+        if critical.lower is None:
+            return nct_both_tails(critical.upper, df, ncp)
+        return np.minimum(nct_tail(critical.upper, df, ncp) + nct_tail(-critical.lower, df, -ncp), 1)
+
+    def equivalence_ceiling(
+        self, effect: Array, se: Array, fewest: tuple[Array, Array], most: tuple[Array, Array]
+    ) -> Array:
+        """Bound the power of equivalence over a range of ν, whose ends come as (ν, critical value).
+
+        That power can fall as ν grows, but only through samples whose SD is so large that neither test rejects.
+        Three bounds each cover a different range, and the least is returned.
+        """
+        (few_df, few_t), (df, t) = fewest, most
+        low, high = (effect - self.null) / se, (self.upper_bound - effect) / se
+        s = np.maximum((low + high) / (2 * np.maximum(few_t, 1e-100)), 1)
+        neither = np.exp(-few_df * (s**2 - 1 - 2 * np.log(s)) / 2)  # Chernoff's bound on P(S > s).
+        rare = 0.005
+        least = t * np.maximum(1 - np.sqrt(-np.log(rare) / few_df), 0)  # tS exceeds this but for a share `rare`.
+        lucky = np.maximum(special.ndtr(low - least) + special.ndtr(high - least) - 1, 0) + rare
+        bound = np.minimum(both_tests_reject(low, high, t, df) + neither, nct_tail(t, df, np.minimum(low, high)))
+        return np.where(t > 0, np.minimum(bound, lucky), bound)
