@@ -1,0 +1,1 @@
+"""Reading, locating and validating a study, and planning its grid."""

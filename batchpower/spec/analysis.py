@@ -1,0 +1,241 @@
+"""One analysis, from its validated keys to its plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.spec.combination import settle_keys
+from batchpower.spec.contrast_axis import Contrast, expand_contrasts, uneven_factor
+from batchpower.spec.grid import Grid
+from batchpower.spec.lengths import settle_lengths
+from batchpower.spec.nodes import Node
+from batchpower.spec.numbers import show
+from batchpower.spec.planner import Expanded, plan
+from batchpower.spec.problems import Log, listed
+from batchpower.spec.rules import Rules
+from batchpower.spec.scenarios import listed_scenarios, table_scenarios
+from batchpower.spec.settings import Given, Setting, make_setting
+
+_MOST_JOINT_CONTRASTS = 200
+
+
+@dataclass(frozen=True)
+class Family:
+    """All the contrasts of an analysis: coefficients by row, and each one's degree if it is a polynomial.
+
+    `time_contrasts` is how many contrasts over time each of them is crossed with.
+    """
+
+    coefficients: Array
+    degrees: Array
+    time_contrasts: int = 1
+
+    @property
+    def count(self) -> int:
+        return len(self.coefficients) * self.time_contrasts
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a solver needs beside a block. It is small, because it travels to the workers with every block.
+
+    `means` is the length of a contrast, and `arms` the number of groups. `keys` are all that some row has, and `words`
+    has every value of each word key.
+    """
+
+    name: str
+    design: str
+    question: str
+    means: int
+    arms: int
+    times: int
+    family: Family
+    keys: frozenset[str]
+    words: Mapping[str, frozenset[str]]
+    equal_groups: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    setup: Setup
+    grid: Grid
+    description: str
+    group_names: tuple[str, ...]
+    factors: Mapping[str, list[str]]
+    plot: Mapping[str, str]
+    scenario_file: tuple[str, str] | None
+
+    @property
+    def name(self) -> str:
+        return self.setup.name
+
+
+def gather(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules], log: Log) -> Given:
+    """Collect an analysis's settings and scenarios."""
+    entries: dict[str, Node] = node.value
+    given = Given(entries["solve_for"].value, node.place, {key: item.key_place for key, item in entries.items()}, {})
+    for key, item in entries.items():
+        if item.bad:
+            continue
+        with log.collecting():
+            if key == "scenarios":
+                inline = isinstance(item.value, list)
+                given.scenarios = (
+                    listed_scenarios(item, rules) if inline else table_scenarios(item, folder, rules, designs, log)
+                )
+                given.settings[key] = Setting(rules.parameters[key], item.key_place, [], [])
+            else:
+                given.settings[key] = make_setting(item, rules.parameters[key])
+    if given.scenarios:
+        for key in (*given.scenarios.settings, *given.scenarios.broken):
+            given.places.setdefault(key, given.all(key)[0].place if given.all(key) else given.places["scenarios"])
+    if rules.fixed_contrast and "contrast" not in given:
+        given.places["contrast"] = node.place
+        given.settings["contrast"] = Setting(
+            rules.parameters["contrast"], node.place, [rules.fixed_contrast], [node.place]
+        )
+    return given
+
+
+def build_analysis(given: Given, inherited: set[str], rules: Rules, log: Log) -> Analysis | None:
+    """Check an analysis as far as its errors allow, and plan it if it has none."""
+    errors = len(log.errors)
+    patterns = settle_keys(given, inherited, rules, log)
+    _check_family(given, log)
+    if not settle_lengths(given, rules, log):
+        return None
+    factors = given.one("factors", {})
+    names = given.one("group_names") or [", ".join(cell) for cell in product(*factors.values()) if cell]
+    expanded = _expand(given, names, rules, log)
+    if rules.check:
+        rules.check(given, log)
+    if len(log.errors) > errors or any(given.unreadable(key) for key in given.places):
+        return None
+    if given.scenarios and given.scenarios.broken:
+        return None
+    grid = plan(given, patterns, expanded, rules)
+    _note_slips(given, rules, log)
+    keys = frozenset(name for axis in grid.axes for name in axis.values)
+    words = {key: frozenset(given.words(key, p.default)) for key, p in rules.parameters.items() if p.kind == "word"}
+    arms = given.lengths[rules.lengths["arm"]]
+    uneven = any(len(set(ratios)) > 1 for ratios, _ in given.each("allocation"))
+    setup = Setup(
+        name=given.one("name", rules.name),
+        design=rules.name,
+        question=given.question,
+        means=given.lengths["group"],
+        arms=arms,
+        times=given.lengths.get("time", 0),
+        family=_family(given, expanded),
+        keys=keys,
+        words=words,
+        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or given.question in ("min_cost", "max_power")),
+    )
+    _check_joint_size(given, setup, log)
+    file = given.scenarios.file if given.scenarios else None
+    plot = _plot(given, grid, "plot" in inherited, log)
+    return Analysis(setup, grid, given.one("description", ""), tuple(names), factors, plot, file)
+
+
+def _expand(given: Given, names: list[str], rules: Rules, log: Log) -> Expanded:
+    expanded = {}
+    for key in ("contrast", "factor_contrasts", "time_contrast"):
+        count = given.lengths.get("time" if key == "time_contrast" else "group", 0)
+        labels = names if names and key != "time_contrast" else [str(number + 1) for number in range(count)]
+        if key != "factor_contrasts" or "factors" in given.settings:
+            for setting in given.all(key):
+                expanded[id(setting)] = expand_contrasts(setting, labels, given.one("factors", {}), rules.expand, log)
+    return expanded
+
+
+def _members(given: Given, expanded: Expanded, *keys: str) -> list[Contrast]:
+    """The contrasts that some row uses: the analysis's as listed, and each further one that a scenario gives."""
+    settings = [setting for key in keys for setting in given.all(key)]
+    columns = [setting.codes >= 0 for setting in settings if setting.codes is not None]
+    overridden = bool(columns) and np.any(columns, axis=0).all()
+    members = [one for setting in settings if setting.codes is None and not overridden for one in expanded[id(setting)]]
+    further = {str(one.coefficients): one for s in settings if s.codes is not None for one in expanded[id(s)]}
+    known = {str(one.coefficients) for one in members} if further else set()
+    return members + [one for text, one in further.items() if text not in known]
+
+
+def _family(given: Given, expanded: Expanded) -> Family:
+    members = _members(given, expanded, "contrast", "factor_contrasts")
+    if "adjust" not in given and "power_type" not in given:
+        members = members[:1]
+    coefficients = np.array([one.coefficients or [np.nan] * given.lengths["group"] for one in members])
+    crossed = len(_members(given, expanded, "time_contrast")) if "time_contrast" in given else 1
+    return Family(coefficients, np.array([one.degree for one in members]), crossed)
+
+
+def _check_family(given: Given, log: Log) -> None:
+    """What the most powerful contrast and a whole family's power need."""
+    whole = given.words("power_type") - {"each"}
+    for value, place in given.each("contrast"):
+        if value != "most_powerful":
+            continue
+        if given.question not in ("power", "sample_size"):
+            message = f"contrast most_powerful has no meaning with solve_for: {given.question}"
+            log.error(place, message, "It works for power and sample_size. Give coefficients here.")
+        elif "effect" in given or whole or given.words("adjust") & {"dunnett"}:
+            message = "contrast most_powerful is chosen from the means, so it cannot take `effect` or join a family"
+            log.error(place, message, "Give means, and leave out power_type and dunnett.")
+    if not whole:
+        return
+    place = given.places["power_type"]
+    if "effect" in given or "means" not in given:
+        log.error(place, f"power_type {min(whole)} needs means", "Give means, so that each contrast has its own value.")
+    own = given.scenarios.settings if given.scenarios else {}
+    if "contrast" in own or "factor_contrasts" in own:
+        log.error(
+            place, f"power_type {min(whole)} needs one family for all scenarios", "Give the contrasts in the analysis."
+        )
+    if "power_type" in own and "power_type" in given.settings and given.settings["power_type"].size > 1:
+        log.error(place, "power_type is both swept and set by scenarios", "Keep one of the two.")
+
+
+def _check_joint_size(given: Given, setup: Setup, log: Log) -> None:
+    for key, joint in (("adjust", {"dunnett"}), ("power_type", {"any", "all"})):
+        if given.words(key) & joint and setup.family.count > _MOST_JOINT_CONTRASTS:
+            message = (
+                f"{key} is limited to {_MOST_JOINT_CONTRASTS} contrasts here, and there are {setup.family.count:,}"
+            )
+            log.error(given.places[key], message, "Use tukey or bonferroni with power_type: each.")
+
+
+def _plot(given: Given, grid: Grid, inherited: bool, log: Log) -> dict[str, str]:
+    swept = [axis.key for axis in grid.swept]
+    roles: dict[str, str] = {}
+    for role, typed in given.one("plot", {}).items():
+        key = "contrast" if typed == "factor_contrasts" else typed
+        if key in swept and key not in roles.values():
+            roles[role] = key
+        elif not inherited:
+            fault = "is used twice" if key in swept else "is not swept"
+            remedy = f"Give each role one of {listed(swept)}." if swept else "Remove `plot`, or sweep a key."
+            log.error(given.places["plot"], f"plot's {role} is {typed}, which {fault}", remedy)
+    return roles
+
+
+def _note_slips(given: Given, rules: Rules, log: Log) -> None:
+    """Point out what is legal but often a mistake."""
+    by_time = rules.lengths["arm"] == "one" or "time" in given.lengths
+    spreads = "time_sds" if by_time else "group_sds with design: welch"
+    for key, meant in (("n", "group_sizes"), ("sd", spreads), ("variance", spreads)):
+        count = given.lengths[rules.lengths["arm"]] if key == "n" else given.lengths.get("time", given.lengths["group"])
+        setting = given.settings.get(key)
+        if setting and not setting.span and setting.size == count > 1:
+            each = "time" if by_time and key != "n" else "group"
+            message = f"{key} lists {count} values, so it is a sweep of {count} rows, not one value for each {each}"
+            log.note(setting.place, message, f"For one value a {each}, use {meant}.")
+    for value, place in [pair for pair in given.each("alpha") if pair[0] > 0.5][:1]:
+        remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
+        log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
+    for value, place in given.each("factor_contrasts"):
+        if factor := uneven_factor(value, given.one("factors")):
+            message = f"the levels of {factor} are taken as equally spaced, whatever their names"
+            log.note(place, message, "For the real spacing, give coefficients.")

@@ -1,0 +1,225 @@
+"""The one table of a study's keys. The schema, the reference, the error hints and the glossary all come from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from batchpower.spec import limits
+
+Rank = Literal["fixed", "scalar", "vector", "matrix"]
+Kind = Literal["number", "whole", "word", "text", "names", "mapping"]
+
+QUESTIONS = ("power", "sample_size", "effect", "min_cost", "max_power", "p_value")
+FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet")
+DEFAULT_FORMATS = FORMATS[:4]
+DIALECTS = ("standard", "excel", "excel_eu")
+PLOT_ROLES = ("x", "color", "panel")
+POLYNOMIALS = ("linear", "quadratic", "cubic", "quartic", "polynomial")
+CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "successive", "pairwise")
+
+_SIZED = ("power", "effect", "p_value")
+_PLANNED = QUESTIONS[:5]
+_SEARCHED = ("sample_size", "min_cost", "max_power")
+_LARGEST_SIZE = 10**12
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One key. `questions` are those that use it, and `per` names what a vector has one value for.
+
+    `label` is its plain name in reports, and `style` its number format. A `share` may be typed as a percentage.
+    """
+
+    key: str
+    rank: Rank
+    kind: Kind
+    label: str
+    meaning: str
+    example: str
+    default: float | str | None = None
+    choices: tuple[str, ...] = ()
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    below: float | None = None
+    share: bool = False
+    per: str = ""
+    questions: tuple[str, ...] = QUESTIONS
+    style: str = "input"
+    column: str = ""
+
+    @property
+    def column_name(self) -> str:
+        return self.column or self.key
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "whole")
+
+    def admits(self, value: float) -> bool:
+        return not (
+            (self.kind == "whole" and value % 1)
+            or (self.least is not None and value < self.least)
+            or (self.above is not None and value <= self.above)
+            or (self.most is not None and value > self.most)
+            or (self.below is not None and value >= self.below)
+        )
+
+    @property
+    def domain(self) -> str:
+        """The admissible values in words, such as "a number above 0 and below 1"."""
+        ends = {"at least": self.least, "above": self.above, "at most": self.most, "below": self.below}
+        conditions = " and ".join(f"{word} {end:,}" for word, end in ends.items() if end is not None)
+        joint = ", " if conditions.startswith("at") else " "
+        return ("a whole number" if self.kind == "whole" else "a number") + (joint + conditions if conditions else "")
+
+
+# fmt: off
+_TABLE = (
+    Parameter("name", "fixed", "text", "Analysis", "Names the analysis and its files. By default, the design's name.",
+              "primary", column="analysis"),
+    Parameter("description", "fixed", "text", "Description", "Text that opens the analysis in the reports.",
+              "The primary endpoint"),
+    Parameter("design", "fixed", "word", "Design", "The study design.", "oneway"),
+    Parameter("solve_for", "fixed", "word", "Question", "The question to answer.", "sample_size", choices=QUESTIONS),
+    Parameter("groups", "fixed", "whole", "Groups", "The number of groups or times, when no vector shows it.", "3",
+              least=1, most=limits.GROUPS),
+    Parameter("group_names", "fixed", "names", "Group names", "Names of the groups or times, for the reports.",
+              "[placebo, low, high]", per="group"),
+    Parameter("factors", "fixed", "mapping", "Factors",
+              "The levels of each factor. They name the cells of `means`, the last factor varying fastest.",
+              "{drug: [placebo, active], dose: [low, high]}"),
+    Parameter("plot", "fixed", "mapping", "Plot", "The swept keys to draw as `x`, `color` and `panel`.",
+              "{x: sd, color: power}"),
+    Parameter("scenarios", "fixed", "mapping", "Scenario",
+              "One axis whose values set several keys: a list of mappings, or the path of a CSV or xlsx table.",
+              "[{label: hopeful, sd: 18}, {label: cautious, sd: 24}]", column="scenario"),
+    Parameter("alpha", "scalar", "number", "Significance level",
+              "The type I error rate: of each one-sided test for equivalence, and of the family with `adjust`.",
+              "0.05", 0.05, above=0, below=1, share=True),
+    Parameter("power", "scalar", "number", "Target power", "The power to reach.", "0.8", above=0, below=1, share=True,
+              questions=("sample_size", "effect", "min_cost"), style="share", column="target_power"),
+    Parameter("alternative", "scalar", "word", "Alternative", "The alternative hypothesis.", "greater", "two-sided",
+              choices=("two-sided", "greater", "less", "equivalence")),
+    Parameter("null_value", "scalar", "number", "Null value",
+              "The contrast under the null. With `greater` or `less` it is the non-inferiority or superiority margin.",
+              "-2", 0),
+    Parameter("bounds", "vector", "number", "Equivalence bounds", "The lower and upper limit for `equivalence`.",
+              "[-2, 2]", per="bound"),
+    Parameter("means", "vector", "number", "Means",
+              "The mean of each group, or at each time. For `mixed`, a matrix with one row a group.", "[10, 12, 15]",
+              per="group"),
+    Parameter("multiplier", "scalar", "number", "Multiplier of the means", "Multiplies the means.", "1.5", 1,
+              questions=tuple(question for question in QUESTIONS if question != "effect")),
+    Parameter("effect", "scalar", "number", "Contrast value",
+              "The contrast's true value, given in place of `means`. For `trend`, the slope.", "5"),
+    Parameter("contrast", "vector", "number", "Contrast", "Coefficients that sum to 0, or a contrast's name.",
+              "[-1, 0, 1]", choices=(*CONTRAST_NAMES, "most_powerful", "average"), per="group"),
+    Parameter("factor_contrasts", "scalar", "mapping", "Factor contrasts",
+              "In place of `contrast`: coefficients, a contrast's name or a level for each factor. "
+              "A factor left out is averaged over.", "{drug: [-1, 1], dose: linear}", choices=CONTRAST_NAMES),
+    Parameter("levels", "vector", "number", "Levels",
+              "The numeric level of each group or time, for polynomial contrasts. By default, equally spaced.",
+              "[0, 10, 30]", per="group"),
+    Parameter("n", "scalar", "whole", "Subjects per group", "Subjects in each group. For `repeated`, all subjects.",
+              "20", least=1, most=_LARGEST_SIZE, questions=_SIZED),
+    Parameter("group_sizes", "vector", "whole", "Group sizes", "Subjects analysed in each group.", "[20, 10, 10]",
+              least=1, most=_LARGEST_SIZE, per="arm", questions=_SIZED),
+    Parameter("n_total", "scalar", "whole", "Requested total size",
+              "Subjects to divide by `allocation`. Each group is rounded down.", "60", least=1, most=_LARGEST_SIZE,
+              questions=_SIZED, column="requested_n_total"),
+    Parameter("allocation", "vector", "number", "Allocation", "Relative group sizes. By default, equal.", "[2, 1, 1]",
+              above=0, share=True, per="arm", questions=(*_SIZED, "sample_size")),
+    Parameter("rounding", "scalar", "word", "Rounding",
+              "How a size search makes whole groups: `floor` tries each total, `ratio` each size of the smallest group.",
+              "ratio", "floor", choices=("floor", "ratio"), questions=("sample_size",)),
+    Parameter("min_n", "scalar", "whole", "Smallest group allowed", "The fewest subjects that a search gives a group.",
+              "5", 2, least=1, most=_LARGEST_SIZE, questions=_SEARCHED),
+    Parameter("max_n", "scalar", "whole", "Largest group allowed", "The most subjects that a search gives a group.",
+              "500", 10_000_000, least=1, most=_LARGEST_SIZE, questions=_SEARCHED),
+    Parameter("dropout", "scalar", "number", "Dropout", "The share of enrolled subjects expected to be lost.", "0.2",
+              least=0, below=1, share=True, questions=_PLANNED, style="share"),
+    Parameter("dropout_by", "scalar", "word", "Enrolment rounded by",
+              "Whether enrolment is rounded up for the total or in each group.", "group", "total",
+              choices=("total", "group"), questions=_PLANNED),
+    Parameter("unit_costs", "vector", "number", "Unit costs",
+              "The cost of one analysed subject in each group. By default, 1 each.", "[20, 50, 100]", above=0,
+              per="arm"),
+    Parameter("overhead", "scalar", "number", "Overhead", "The fixed cost.", "5000", 0, least=0, style="money"),
+    Parameter("budget", "scalar", "number", "Budget", "The most that the study may cost, overhead included.", "22000",
+              least=0, questions=("max_power",), style="money"),
+    Parameter("search", "scalar", "word", "Search",
+              "`exact` covers all whole sizes. `screening` is the method of Jan & Shieh 2019.", "screening", "exact",
+              choices=("exact", "screening"), questions=("min_cost", "max_power")),
+    Parameter("adjust", "scalar", "word", "Adjustment", "The adjustment for the family of the analysis's contrasts.",
+              "dunnett", "none", choices=("none", "bonferroni", "sidak", "dunnett", "tukey", "scheffe")),
+    Parameter("power_type", "scalar", "word", "Kind of power",
+              "Power for `each` contrast, or to reject `any` or `all` of the family (`oneway` only).", "all", "each",
+              choices=("each", "any", "all"), questions=_PLANNED),
+    Parameter("simulations", "scalar", "whole", "Simulated studies",
+              "Replicates for a Monte Carlo check of each row. By default, none.", "100000", least=0,
+              most=100_000_000, questions=_PLANNED),
+    Parameter("seed", "scalar", "whole", "Seed", "The seed of the simulation.", "1", 0, least=0, most=2**53 - 1,
+              questions=_PLANNED, style="code"),
+    Parameter("sd", "scalar", "number", "SD", "The standard deviation of the response within a group or at a time.",
+              "18", above=0),
+    Parameter("variance", "scalar", "number", "Variance", "The square of `sd`, given in its place.", "324", above=0),
+    Parameter("covariates", "scalar", "whole", "Covariates", "The number of covariates.", "2", least=0, most=1000),
+    Parameter("residual_sd", "scalar", "number", "Residual SD",
+              "The standard deviation left after adjusting for the covariates.", "12", above=0),
+    Parameter("r_squared", "scalar", "number", "R²", "The share of the variance that the covariates explain.", "0.3",
+              least=0, below=1, share=True),
+    Parameter("method", "scalar", "word", "Method",
+              "For `ancova`: `exact` (default), `simpson` or `fixed`. "
+              "For `repeated`: `multivariate` (default) or `univariate`.", "exact",
+              choices=("exact", "simpson", "fixed", "multivariate", "univariate")),
+    Parameter("group_sds", "vector", "number", "Group SDs", "The standard deviation in each group.", "[2, 2, 3]",
+              above=0, per="group"),
+    Parameter("group_variances", "vector", "number", "Group variances",
+              "The variance in each group, in place of `group_sds`.", "[4, 4, 9]", above=0, per="group"),
+    Parameter("scale", "scalar", "word", "Scale", "Whether the hypothesis is about the raw or the standardized contrast.",
+              "standardized", "raw", choices=("raw", "standardized")),
+    Parameter("standardized_effect", "scalar", "number", "Standardized contrast",
+              "The contrast over its standard error times √N. If not given, it comes from the means.", "-0.1"),
+    Parameter("time_sds", "vector", "number", "SDs by time", "The standard deviation at each time, in place of `sd`.",
+              "[2, 3, 4]", above=0, per="time"),
+    Parameter("correlation", "scalar", "number", "Correlation", "The correlation of two neighbouring measurements.",
+              "0.6", least=-1, most=1, share=True),
+    Parameter("pattern", "scalar", "word", "Correlation pattern",
+              "The correlation at longer lags: the same, a power of it, or 0 beyond lag 1 or 2.", "ar1",
+              "compound_symmetry", choices=("compound_symmetry", "ar1", "banded1", "banded2")),
+    Parameter("covariance", "matrix", "number", "Covariance", "The covariance matrix of a subject's measurements.",
+              "[[4, 1], [1, 4]]", per="time"),
+    Parameter("ms_subjects", "scalar", "number", "Subjects mean square",
+              "The mean square between subjects in an earlier ANOVA table.", "40", above=0),
+    Parameter("ms_error", "scalar", "number", "Error mean square",
+              "The mean square for error in the same ANOVA table.", "8", above=0),
+    Parameter("slope", "scalar", "number", "Slope", "The change in the mean for one unit of level.", "-0.04"),
+    Parameter("contrast_slope", "scalar", "number", "Contrast slope",
+              "The change in the mean for one unit of the linear contrast's coefficients.", "-2"),
+    Parameter("baseline", "scalar", "number", "Baseline mean", "The mean at the first level, on which the line pivots.",
+              "9"),
+    Parameter("grand_mean", "scalar", "number", "Grand mean",
+              "The mean at the average level, on which the line pivots.", "5"),
+    Parameter("response_min", "scalar", "number", "Lowest plausible mean", "A fitted mean below this draws a caution.",
+              "0"),
+    Parameter("response_max", "scalar", "number", "Highest plausible mean",
+              "A fitted mean above this draws a caution.", "100"),
+    Parameter("ss_linear", "scalar", "number", "Linear sum of squares",
+              "The observed sum of squares of the linear contrast.", "315", least=0, questions=("p_value",)),
+    Parameter("direction", "scalar", "word", "Direction", "The sign of the trend that `ss_linear` measures.",
+              "decreasing", choices=("increasing", "decreasing"), questions=("p_value",)),
+    Parameter("time_contrast", "vector", "number", "Time contrast",
+              "Coefficients over time that sum to 0, weights that are not negative, or a name.", "[-1, 0, 1]",
+              choices=(*CONTRAST_NAMES, "average"), per="time"),
+    Parameter("times", "fixed", "whole", "Times", "The number of times, when no vector shows it.", "4", least=2,
+              most=limits.GROUPS),
+    Parameter("time_levels", "vector", "number", "Time levels",
+              "The numeric level of each time, for polynomial contrasts over time.", "[0, 4, 12]", per="time"),
+)
+# fmt: on
+
+PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
+_KEYS = tuple(PARAMETERS)
+# The table lists the keys of every design first. Those from `sd` on belong to the designs that name them.
+COMMON_KEYS = _KEYS[: _KEYS.index("sd")]
+CONTRAST_KEYS = ("contrast", "time_contrast")

@@ -1,0 +1,83 @@
+"""What one cell of a scenario table means, given how its file writes numbers."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from batchpower.spec.problems import Unreadable, quoted
+from batchpower.spec.sheets import Uncalculated
+from batchpower.spec.values import clean_text
+
+_COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
+_POINT = re.compile(r"\d*\.\d+")
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The decimal marks that a file shows beyond doubt. `1,234` and `1.234` are read only when these explain them."""
+
+    commas: bool
+    points: bool
+    delimiter: str
+
+    @classmethod
+    def of(cls, cells: Iterable[Any], delimiter: str) -> "Notation":
+        text = "\n".join(cell for cell in cells if isinstance(cell, str))
+        commas = any(not _GROUPED.fullmatch(found[0]) for found in _COMMA.finditer(text))
+        return cls(commas, any(not _GROUPED.fullmatch(found[0]) for found in _POINT.finditer(text)), delimiter)
+
+    def number(self, cell: Any) -> Any:
+        """A cell that holds one number, with any decimal comma made a point."""
+        if not isinstance(cell, str):
+            return _stored(cell)
+        text = cell.strip()
+        doubtful = "," in text or ("." in text and (self.commas or self.delimiter == ";"))
+        if not doubtful:
+            return text
+        if grouped := _GROUPED.fullmatch(text.lstrip("+-−").rstrip("% \u00a0")):
+            commas = self.commas or (self.delimiter == ";" and not self.points)
+            if not (commas and not self.points if "," in text else self.points and not self.commas):
+                whole, decimal = re.sub("[.,]", "", grouped[0]), re.sub("[.,]", "," if commas else ".", grouped[0])
+                raise Unreadable(
+                    f"could have decimals or thousands in {quoted(text)}",
+                    f"Write {whole} or {decimal}0, and use one decimal mark throughout the table.",
+                )
+        if re.fullmatch(r"[+-]?\d{1,3}(\.\d{3})+,\d+", text):
+            return text.replace(".", "").replace(",", ".")
+        if re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})", text):
+            return text.replace(",", "")
+        return _COMMA.sub(r"\1.\2", text)
+
+    def numbers(self, cell: Any) -> Any:
+        """A cell that holds a list. Its commas are decimal only where something else separates the numbers."""
+        if not isinstance(cell, str):
+            return _stored(cell)
+        if self.delimiter == "," and not self.commas and ";" not in cell:
+            return cell
+        if self.commas and not re.search(r"[\s;:\[(]", cell.strip()) and re.fullmatch(r"[+-]?\d+,\d+", cell.strip()):
+            return self.number(cell)
+        return _COMMA.sub(r"\1.\2", cell) if re.search(r"\d[,;]?\s+\S|[;:]", cell) and "], " not in cell else cell
+
+
+def _stored(cell: Any) -> Any:
+    if cell is Uncalculated:
+        raise Unreadable("is a formula with no saved value", "Open the workbook in a spreadsheet, and save it again.")
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        remedy = "A spreadsheet takes 1/3 for a date and 2:1 for a time. Format the cell as text, and type it again."
+        raise Unreadable(f"is the date or time {as_text(cell)}", remedy)
+    return str(cell) if isinstance(cell, bool) else cell
+
+
+def as_text(cell: Any) -> str:
+    """A label or a note, as the spreadsheet shows it."""
+    if cell is None or cell is Uncalculated:
+        return ""
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    text = f"{cell:.15g}" if isinstance(cell, float) else clean_text(str(cell))
+    return text[1:] if re.match(r"'[=+\-@]", text) else text  # Our own CSV files guard such text with an apostrophe.

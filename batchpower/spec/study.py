@@ -1,0 +1,113 @@
+"""Loading a whole study, from a file or from Python data."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from batchpower.spec import limits
+from batchpower.spec.analysis import Analysis, build_analysis, gather
+from batchpower.spec.decoding import decode, read_bytes, shown_name
+from batchpower.spec.document import Document
+from batchpower.spec.names import file_identity, file_stem
+from batchpower.spec.nodes import Node, from_python
+from batchpower.spec.parameters import DIALECTS, PARAMETERS
+from batchpower.spec.problems import Log, Place, Problem, Source, in_order, quoted
+from batchpower.spec.rules import Rules
+from batchpower.spec.schema import build_schema
+from batchpower.spec.validation import validate
+from batchpower.spec.yaml_reader import read_yaml
+
+
+@dataclass(frozen=True)
+class Study:
+    """`stem` names the folder of results. `file` is the spec's name and hash. `formats` is None for the default."""
+
+    stem: str
+    title: str
+    file: tuple[str, str]
+    analyses: tuple[Analysis, ...]
+    formats: tuple[str, ...] | None
+    dialect: str
+    notes: tuple[Problem, ...]
+
+    @property
+    def rows(self) -> int:
+        return sum(analysis.grid.rows for analysis in self.analyses)
+
+
+def load_study(source: Path | Mapping[str, Any], designs: Mapping[str, Rules], *, max_rows: int = limits.ROWS) -> Study:
+    """Read, check and plan a study. All of its errors are raised together, as one SpecError."""
+    log = Log()
+    data = None
+    if isinstance(source, Path):
+        name, folder = shown_name(source), source.parent
+        data = read_bytes(source, limit=limits.SPEC_BYTES, what="spec", asked_at=Place(Source(name), 1, 1))
+        root = read_yaml(decode(data, name, log), name, log)
+    else:
+        root, folder = from_python(source), Path()
+    document = Document(root, designs, log)
+    validate(document.tree, build_schema(designs), log)
+    analyses = _analyses(document, folder, designs, max_rows, log)
+    log.raise_errors()
+    header = document.tree.plain()
+    formats = header.get("output", {}).get("formats")
+    stem = source.stem if isinstance(source, Path) else "study"
+    return Study(
+        stem=stem if stem.strip(". ") else "-",
+        title=header.get("title", shown_name(stem)),
+        file=(
+            shown_name(source.name) if isinstance(source, Path) else "",
+            hashlib.sha256(json.dumps(header).encode() if data is None else data).hexdigest(),
+        ),
+        analyses=tuple(analyses),
+        formats=(formats,) if isinstance(formats, str) else formats and tuple(formats),
+        dialect=header.get("output", {}).get("csv_dialect", DIALECTS[0]),
+        notes=tuple(in_order(log.notes)),
+    )
+
+
+def _analyses(
+    document: Document, folder: Path, designs: Mapping[str, Rules], max_rows: int, log: Log
+) -> list[Analysis]:
+    analyses, rows = [], 0
+    names: dict[str, str] = {}
+    used: set[str] = set()
+    for node, inherited in zip(document.tree.value["analyses"].value, document.inherited, strict=True):
+        if any(key not in node.value or node.value[key].bad for key in ("design", "solve_for")):
+            continue
+        rules = designs[node.value["design"].value]
+        _claim_name(node, rules.name, names, log)
+        given = gather(node, folder, rules, designs, log)
+        analysis = build_analysis(given, inherited, rules, log)
+        used |= inherited & given.places.keys()
+        if analysis:
+            if rows <= max_rows < rows + analysis.grid.rows:
+                longest = max(analysis.grid.axes, key=lambda axis: axis.size)
+                total = rows + analysis.grid.rows
+                message = f"the study has {f'{total:,}' if total < 10**30 else 'countless'} rows, over the limit of {max_rows:,}"
+                remedy = f"Give {longest.key} fewer values, or raise the limit with --max-rows."
+                log.error(given.places.get(longest.key, node.place), message, remedy)
+            rows += analysis.grid.rows
+            analyses.append(analysis)
+    for key, default in document.defaults.items():
+        if key not in used and PARAMETERS[key].rank != "fixed":
+            log.note(default.key_place, f"no analysis uses the default {key}")
+    return analyses
+
+
+def _claim_name(node: Node, design: str, names: dict[str, str], log: Log) -> None:
+    """Each analysis needs a file name of its own, also where case does not count."""
+    named = node.value.get("name")
+    if named and named.bad:
+        return
+    name, place = (named.value, named.place) if named else (design, node.place)
+    stem = file_stem(name)
+    if len(stem.encode()) > limits.NAME_BYTES:
+        log.error(place, "name is too long for a file name", "Shorten it, and put the rest in `description`.")
+    elif (other := names.get(file_identity(stem))) is not None:
+        clash = "is used twice" if other == name else f"gives the same file name as {quoted(other)}"
+        log.error(place, f"name {quoted(name)} {clash}", "Give each analysis a name of its own.")
+    names.setdefault(file_identity(stem), name)
