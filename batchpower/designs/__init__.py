@@ -1,0 +1,20 @@
+"""The designs. Each turns group sizes into a contrast's value, standard error and degrees of freedom."""
+
+from batchpower.designs.ancova import Ancova
+from batchpower.designs.base import Design
+from batchpower.designs.mixed import Mixed
+from batchpower.designs.oneway import OneWay
+from batchpower.designs.repeated import Repeated
+from batchpower.designs.trend import Trend
+from batchpower.designs.welch import Welch
+
+_ALL = (
+    OneWay(),
+    Ancova(),
+    Welch(),
+    Repeated(),
+    Trend(),
+    Mixed(),
+)
+DESIGNS: dict[str, Design] = {design.rules.name: design for design in _ALL}
+RULES = {name: design.rules for name, design in DESIGNS.items()}

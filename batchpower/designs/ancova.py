@@ -1,0 +1,121 @@
+"""Analysis of covariance with random normal covariates (Shieh 2017; PASS 592)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.designs.base import EACH_ONLY, Draws, Words, combine, common_sd, contrast_names, limited
+from batchpower.designs.model import Model, Moments
+from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
+from batchpower.designs.outcome import Outcome
+from batchpower.inference import contrasts
+from batchpower.spec.analysis import Setup
+from batchpower.spec.block import Block
+from batchpower.spec.parameters import QUESTIONS
+from batchpower.spec.rules import Choice, Rules, one_of
+
+_STARTER = """\
+title: Two treatments against a control, adjusted for baseline
+design: ancova
+solve_for: sample_size        # or power, effect, min_cost, max_power
+group_names: [control, A, B]
+means: [20, 14, 12]           # the expected adjusted mean in each group
+contrast: [-1, 1/2, 1/2]      # coefficients that sum to 0; fractions are exact
+sd: 15                        # before adjusting; or give residual_sd alone
+r_squared: [0.2, 0.4]         # a list is a sweep: one row for each value
+covariates: 2
+power: 0.9
+"""
+
+
+@dataclass(frozen=True)
+class AncovaModel(PooledModel):
+    covariates: Array = field(default_factory=lambda: np.zeros(1))
+    method: str = "exact"
+
+    def average(self, power: Callable[[Array, Array], Array], df: Array, ncp: Array) -> Array | None:
+        from batchpower.inference import covariates
+
+        if self.method == "simpson":
+            return np.clip(covariates.simpson_average(power, np.broadcast_arrays(df, ncp)[0], self.covariates), 0, 1)
+        return covariates.exact_average(power, df, self.covariates, ncp) if self.method == "exact" else None
+
+    @property
+    def spare_subjects(self) -> Array | float:
+        return 0.0 if self.method == "fixed" else self.covariates
+
+
+def _residual_sd(block: Block) -> Array:
+    return block["residual_sd"] if "residual_sd" in block else common_sd(block) * np.sqrt(1 - block["r_squared"])
+
+
+class Ancova(OneWay):
+    rules = Rules(
+        "ancova",
+        contrasts.expand,
+        keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method"),
+        choices=(one_of("covariates"), Choice((("residual_sd",), ("sd", "r_squared"), ("variance", "r_squared")))),
+        overrides=(contrast_names("most_powerful"), limited("method", "exact", "simpson", "fixed"), EACH_ONLY),
+        questions=tuple(question for question in QUESTIONS if question != "p_value"),
+    )
+    words = Words(
+        title="analysis of covariance",
+        layout="{{ groups }}, compared by analysis of covariance with {{ r.covariates | count('covariate') }}"
+        "{% if r.method == 'fixed' and r.covariates %} (treated as fixed){% endif %}",
+        quantity="the contrast of the adjusted group means {{ coefficients(r) }}",
+        means="adjusted group means of {{ r.means | series }}",
+        test="t test",
+        spread="{% if r.r_squared is not none %}a common {{ sd_or_variance(r) }} and an R² with the covariates of "
+        "{{ r.r_squared | given }}, which leave a residual standard deviation of {{ r.residual_sd | number }}"
+        "{% else %}a common residual standard deviation of {{ r.residual_sd | given }}{% endif %}",
+        method="The adjusted contrast is tested on N − G − p degrees of freedom, for N subjects, G groups and p "
+        "covariates. The exact method takes the covariates as random and normal, and averages the noncentral t power "
+        "over their chance imbalance between the groups. The simpson method approximates that average as PASS does, "
+        "and the fixed method ignores the imbalance.",
+        references=("Shieh 2017", "PASS 592"),
+        starter=_STARTER,
+    )
+
+    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
+        return AncovaModel(
+            lost=setup.arms + block["covariates"],
+            covariates=block["covariates"],
+            method=block.word("method"),
+            **pooled_fields(block, _residual_sd(block), outcome),
+        )
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return [*super().result_columns(setup), "residual_sd"]
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
+        super().finish(block, setup, sizes, moments, outcome)
+        outcome.put(residual_sd=_residual_sd(block))
+        if block.word("method") == "simpson":
+            from batchpower.inference.covariates import simpson_average
+
+            mass = simpson_average(lambda shrinkage, _: np.ones_like(shrinkage), moments.df, block["covariates"])
+            outcome.caution(
+                np.abs(mass - 1) > 1e-3,
+                "Simpson's rule is inaccurate here: it integrates the density to {:.4f}, not 1. Use method: exact.",
+                mass,
+            )
+
+    def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        """Draw the covariates' group means and within-group scatter, then the fitted slopes and the residual SD.
+
+        The scatter is AA′ with A triangular (Bartlett). Solving Au = d for the contrast d of the covariates' means
+        gives the adjustment's variance factor u′u, and its error u′z with z the slopes' standardized errors.
+        """
+        sd, covariates, within = _residual_sd(row)[0], int(row["covariates"][0]), sizes.sum() - len(sizes)
+        error = combine(rng.standard_normal((count, len(sizes))) / np.sqrt(sizes), family)
+        solved = np.empty((count, len(family), covariates))
+        for j in range(covariates):
+            imbalance = combine(rng.standard_normal((count, len(sizes))) / np.sqrt(sizes), family)
+            earlier = np.einsum("skj,sj->sk", solved[:, :, :j], rng.standard_normal((count, j)))
+            solved[:, :, j] = (imbalance - earlier) / np.sqrt(rng.chisquare(within - j, (count, 1)))
+        error -= np.einsum("skj,sj->sk", solved, rng.standard_normal((count, covariates)))
+        df = within - covariates
+        factor = (family**2 / sizes).sum(axis=1) + (solved**2).sum(axis=2)
+        return Draws(sd * error, sd * np.sqrt(factor * rng.chisquare(df, (count, 1)) / df), np.array([df]))

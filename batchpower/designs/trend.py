@@ -1,0 +1,167 @@
+"""A straight-line trend across the levels of a treatment (Bergerud 2003)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from batchpower.arrays import Array, row_max, row_min, row_sum
+from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, common_sd, limited, pooled_draws, true_effect
+from batchpower.designs.model import Model, Moments, scale_and_weights
+from batchpower.designs.outcome import Outcome
+from batchpower.inference import contrasts
+from batchpower.spec.analysis import Setup
+from batchpower.spec.block import Block
+from batchpower.spec.parameters import PARAMETERS
+from batchpower.spec.problems import Log
+from batchpower.spec.rules import Rules, one_of
+from batchpower.spec.settings import Given
+
+_PIVOTS = ("baseline", "grand_mean", "means")
+_STARTER = """\
+title: Response across five doses
+design: trend
+solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
+levels: [0, 50, 100, 150, 200]
+slope: [-0.03, -0.04]         # change in the mean per unit of level; a list is a sweep
+sd: 7
+baseline: 9                   # the mean at the first level, to show the fitted means
+response_min: 0               # a fitted mean below this draws a caution
+power: [0.8, 0.9]
+"""
+
+
+def _per_level(block: Block) -> Array:
+    """m: the contrast's coefficients change by this much for one unit of level."""
+    contrast, levels = block["contrast"], block["levels"]
+    return (contrast[:, -1] - contrast[:, 0]) / (levels[:, -1] - levels[:, 0])
+
+
+def _estimator(block: Block) -> Array:
+    """The linear contrast, scaled so that its value is the slope."""
+    return block["contrast"] * (_per_level(block) / row_sum(block["contrast"] ** 2))[:, None]
+
+
+def _pivot(block: Block) -> tuple[Array, Array] | None:
+    """The mean that the line passes through, and the level at which it does."""
+    levels = block["levels"]
+    if "baseline" in block:
+        return block["baseline"], levels[:, 0]
+    centre = row_sum(levels) / levels.shape[1]
+    if "grand_mean" in block:
+        return block["grand_mean"], centre
+    return (
+        (row_sum(block["means"]) / levels.shape[1] * block.get("multiplier", 1), centre) if "means" in block else None
+    )
+
+
+def _check(given: Given, log: Log) -> None:
+    if all(key in given.settings for key in ("response_min", "response_max")):
+        low, high = given.settings["response_min"], given.settings["response_max"]
+        if min(low.values) >= max(high.values):
+            log.error(high.place, "response_max must be above response_min", "Swap them.")
+
+
+class Trend(Design):
+    rules = Rules(
+        "trend",
+        contrasts.expand,
+        keys=(
+            "sd",
+            "variance",
+            "slope",
+            "contrast_slope",
+            "baseline",
+            "grand_mean",
+            "response_min",
+            "response_max",
+            "ss_linear",
+            "direction",
+        ),
+        without=("factors", "factor_contrasts"),
+        choices=(one_of("levels"), one_of("sd", "variance"), one_of("baseline", "grand_mean", required=())),
+        signals=(("slope",), ("contrast_slope",), ("means",), ("effect",), ("ss_linear", "direction")),
+        needs={"response_min": _PIVOTS, "response_max": _PIVOTS},
+        overrides=(replace(PARAMETERS["contrast"], choices=("linear",)), limited("adjust", "none"), EACH_ONLY),
+        fixed_contrast="linear",
+        check=_check,
+    )
+    words = Words(
+        title="linear trend",
+        layout="{{ groups }}, at levels {{ r.levels | series }}",
+        quantity="the slope of the mean response per unit of level",
+        symbol="slope",
+        test="t test for linear trend",
+        spread="a common {{ sd_or_variance(r) }}",
+        method="The trend is the linear contrast of the levels, tested with the pooled variance on N − G degrees of "
+        "freedom and shown on the scale of the slope. Power is exact, from the noncentral t distribution.",
+        references=("Bergerud 2003",),
+        starter=_STARTER,
+    )
+
+    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
+        estimator = _estimator(block)
+        unit, weights = scale_and_weights(estimator)
+        if "contrast_slope" in block:
+            slope = block["contrast_slope"] * _per_level(block)
+        elif "ss_linear" in block:  # A contrast's sum of squares is ψ²/Σ(c²/n), on any scale of c.
+            sign = 1 if block.word("direction") == "increasing" else -1
+            slope = sign * unit * np.sqrt(block["ss_linear"] * row_sum(weights / block["group_sizes"]))
+        else:
+            slope = block["slope"] if "slope" in block else true_effect(block, estimator)
+        return Model(slope, unit * common_sd(block), weights, np.array([float(setup.arms)]))
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        observed, pivoted = setup.question == "p_value", bool(setup.keys & set(_PIVOTS))
+        return [
+            *super().result_columns(setup),
+            *("slope", "contrast_slope"),
+            *["contrast_slope_se"] * observed,
+            *("ssm", "ncp_f", "critical_f"),
+            *["intercept"] * (observed and pivoted),
+            *["fitted_means"] * pivoted,
+            *["fitted_se"] * observed,
+        ]
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
+        super().finish(block, setup, sizes, moments, outcome)
+        slope, per_level, contrast = moments.effect, _per_level(block), block["contrast"]
+        squares = row_sum(contrast**2)
+        outcome.put(
+            slope=slope,
+            contrast_slope=slope / per_level,
+            ssm=(slope / per_level) ** 2 * squares,
+            ncp_f=block["ncp"] ** 2,
+            critical_f=block["critical_value"] ** 2,
+        )
+        if setup.question == "p_value":
+            # Each fitted mean is the combination 1/G + cⱼcᵢ/Σc² of the group means.
+            shares = 1 / setup.arms + contrast[:, :, None] * contrast[:, None, :] / squares[:, None, None]
+            fitted_se = common_sd(block)[:, None] * np.sqrt(row_sum(shares**2 / sizes[:, None, :]))
+            outcome.put(contrast_slope_se=moments.se / np.abs(per_level), fitted_se=fitted_se)
+        if pivot := _pivot(block):
+            mean, offsets = pivot[0][:, None], block["levels"] - pivot[1][:, None]
+            fitted = mean + slope[:, None] * offsets
+            fitted = np.where(np.abs(fitted) < 1e-14 * np.abs(mean), 0.0, fitted)
+            outcome.put(fitted_means=fitted, intercept=pivot[0] - slope * pivot[1])
+            if "response_min" in block or "response_max" in block:
+                _caution_limits(block, mean, offsets, slope, outcome)
+
+    def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        return pooled_draws(_estimator(row), sizes, common_sd(row)[0], sizes.sum() - len(sizes), rng, count)
+
+
+def _caution_limits(block: Block, mean: Array, offsets: Array, slope: Array, outcome: Outcome) -> None:
+    """Compare the slope with the steepest one, of its sign, that keeps every fitted mean within the limits."""
+    above, below = block.get("response_max", np.inf) - mean[:, 0], mean[:, 0] - block.get("response_min", -np.inf)
+    right, left = row_max(offsets), np.abs(row_min(offsets))
+    rising = np.fmin(above / right, below / left)
+    steepest = np.where(slope > 0, rising, -np.fmin(below / right, above / left)) + 0.0
+    outside = (above < 0) | (below < 0)
+    outcome.caution(outside, "The line is implausible: the mean on which it pivots is outside the response's limits.")
+    outcome.caution(
+        ~outside & (np.abs(slope) > np.abs(steepest) * (1 + 1e-12)),
+        "The slope is implausible: a fitted mean passes the response's limit. "
+        "The steepest plausible slope is {:.6g} (contrast slope {:.6g}).",
+        steepest,
+        steepest / _per_level(block),
+    )

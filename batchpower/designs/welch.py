@@ -1,0 +1,180 @@
+"""Independent groups with their own variances: the Welch-Satterthwaite test (Jan & Shieh 2019)."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from batchpower.arrays import Array, row_min, row_sum
+from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, combine, contrast_names, limited, true_effect
+from batchpower.designs.model import Model, Moments, scale_and_weights
+from batchpower.designs.outcome import Outcome
+from batchpower.inference import contrasts
+from batchpower.spec.analysis import Setup
+from batchpower.spec.block import Block
+from batchpower.spec.problems import Log
+from batchpower.spec.rules import Rules, one_of
+from batchpower.spec.settings import Given
+
+_SMALL_GROUP = 10
+_STARTER = """\
+title: A new therapy against two standard ones, with unequal variances
+design: welch
+solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
+group_names: [standard A, standard B, new]
+means: [10, 10.5, 12]         # the expected mean in each group
+group_sds: [2, 2, 3]          # one SD for each group
+contrast: [-1/2, -1/2, 1]     # coefficients that sum to 0; fractions are exact
+allocation:                   # labelled vectors are a sweep: one row for each
+  equal: [1, 1, 1]
+  more on new: [1, 1, 3]
+power: [0.8, 0.9]
+"""
+
+
+@dataclass(frozen=True)
+class WelchModel(Model):
+    smallest_group: ClassVar[int] = 2
+    pooled: ClassVar[bool] = False
+
+    def _strain(self, sizes: Array) -> Array:
+        return row_sum((self.weights / sizes) ** 2 / np.maximum(sizes - 1, 1e-9))
+
+    def df(self, sizes: Array) -> Array:
+        """Satterthwaite's ν. It is never below the least of the groups' own, whatever the rounding."""
+        least = row_min(np.where(self.weights > 0, sizes, np.inf)) - 1
+        return np.maximum(row_sum(self.weights / sizes) ** 2 / self._strain(sizes), least)
+
+    def df_range(self, low: Array, high: Array) -> tuple[Array, Array]:
+        used = self.weights > 0
+        fewest = np.maximum(
+            row_min(np.where(used, low, np.inf)) - 1, row_sum(self.weights / high) ** 2 / self._strain(low)
+        )
+        return fewest, np.minimum(row_sum(used * (high - 1)), row_sum(self.weights / low) ** 2 / self._strain(high))
+
+    def strain_terms(self, groups: Array, sizes: Array) -> Array:
+        return (self.weights[0, groups] / sizes) ** 2 / (sizes - 1)
+
+    def strain(self, variance: Array, df: Array) -> Array:
+        return variance**2 / df
+
+    def raw_se(self, sizes: Array) -> Array:
+        return self.unit * np.sqrt(row_sum(self.weights / sizes))
+
+
+@dataclass(frozen=True)
+class StandardizedModel(WelchModel):
+    """The tested quantity is ψ* = ψ/(ω√N), with standard error 1/√N. `effect` is ψ* if `fixed`, and ψ otherwise."""
+
+    fixed: bool = True
+    standardized: ClassVar[bool] = True
+
+    def variance(self, sizes: Array) -> Array:
+        return 1 / row_sum(sizes)
+
+    def moments(self, sizes: Array) -> Moments:
+        return Moments(self._standardize(sizes, sizes), np.sqrt(self.variance(sizes)), self.df(sizes))
+
+    def with_effect(self, effect: Array) -> Self:
+        return replace(self, effect=effect, fixed=True)
+
+    def effect_range(self, low: Array, high: Array) -> tuple[Array, Array]:
+        ends = self._standardize(low, high), self._standardize(high, low)
+        return np.minimum(*ends), np.maximum(*ends)
+
+    def _standardize(self, sizes: Array, counted: Array) -> Array:
+        return self.effect if self.fixed else self.effect / (self.raw_se(sizes) * np.sqrt(row_sum(counted)))
+
+
+def _group_sds(block: Block) -> Array:
+    return block["group_sds"] if "group_sds" in block else np.sqrt(block["group_variances"])
+
+
+def _check(given: Given, log: Log) -> None:
+    if given.unreadable("scale"):
+        return
+    scales = given.words("scale", "raw")
+    if "standardized_effect" in given and "standardized" not in scales:
+        message = "standardized_effect has no meaning on the raw scale"
+        log.error(given.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
+    if "standardized" in scales and given.question in ("min_cost", "max_power") and "standardized_effect" not in given:
+        remedy = "Give it. From the means it would change with the sizes that the search tries."
+        log.error(given.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
+
+
+class Welch(Design):
+    rules = Rules(
+        "welch",
+        contrasts.expand,
+        keys=("group_sds", "group_variances", "scale", "standardized_effect"),
+        choices=(one_of("group_sds", "group_variances"),),
+        signals=(
+            ("means",),
+            ("effect",),
+            ("standardized_effect",),
+            ("means", "standardized_effect"),
+            ("effect", "standardized_effect"),
+        ),
+        overrides=(contrast_names(), limited("adjust", "none", "bonferroni", "sidak"), EACH_ONLY),
+        check=_check,
+    )
+    words = Words(
+        title="Welch's test with unequal variances",
+        layout="{{ groups }} whose variances may differ",
+        quantity="the {{ symbol(r) }} of the group means {{ coefficients(r) }}",
+        symbol="{% if r.scale == 'standardized' %}standardized {% endif %}contrast",
+        test="Welch–Satterthwaite t test",
+        spread="{% if r.group_sds %}group standard deviations of {{ r.group_sds | series }}"
+        "{% else %}group variances of {{ r.group_variances | series }}{% endif %}",
+        method="Each group keeps its own variance, and the degrees of freedom are Satterthwaite's. Power is the "
+        "noncentral t approximation, which is optimistic in small groups. A standardized contrast is the contrast "
+        "over its standard error times √N; its critical values are quantiles of the noncentral t distribution.",
+        references=("Jan & Shieh 2019",),
+        starter=_STARTER,
+    )
+
+    def model(self, block: Block, setup: Setup, outcome: Outcome) -> WelchModel:
+        unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
+        effect, lost = true_effect(block, block["contrast"]), np.zeros(1)
+        if block.word("scale") == "raw":
+            outcome.invalid(
+                "means" not in block and "effect" not in block and setup.question != "effect",
+                "The raw scale needs means or effect; standardized_effect does not give it.",
+            )
+            return WelchModel(effect, unit, weights, lost)
+        fixed = "standardized_effect" in block
+        outcome.invalid(
+            block.word("alternative") == "equivalence", "Equivalence has no meaning on the standardized scale."
+        )
+        outcome.invalid(
+            not fixed and setup.question in ("min_cost", "max_power"),
+            "A cost search on the standardized scale needs standardized_effect.",
+        )
+        return StandardizedModel(block["standardized_effect"] if fixed else effect, unit, weights, lost, fixed=fixed)
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
+        if block.word("scale") == "standardized":
+            unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
+            se = unit * np.sqrt(row_sum(weights / sizes))
+            implied, given = moments.effect * se / moments.se, true_effect(block, block["contrast"])
+            outcome.put(standardized_effect=moments.effect, se=se, effect=np.where(np.isnan(given), implied, given))
+        outcome.caution(
+            (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (setup.question != "p_value"),
+            f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an optimistic approximation. "
+            + ("" if "simulations" in block else "Check it with simulations."),
+        )
+
+    def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        spreads = (family * _group_sds(row) / np.sqrt(sizes))[0]
+        unit = np.abs(spreads).max()
+        error = combine(rng.standard_normal((count, len(sizes))), spreads[None])
+        shares = (spreads / unit) ** 2 * rng.chisquare(sizes - 1, (count, len(sizes))) / (sizes - 1)
+        variance = row_sum(shares)
+        se, df = unit * np.sqrt(variance)[:, None], variance**2 / row_sum(shares**2 / (sizes - 1))
+        scale = (
+            unit * np.sqrt(((spreads / unit) ** 2).sum() * sizes.sum()) if row.word("scale") == "standardized" else 1
+        )
+        return Draws(error / scale, se / scale, df)

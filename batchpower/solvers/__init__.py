@@ -1,0 +1,1 @@
+"""The questions. Each works on whole blocks, and on any design."""

@@ -1,0 +1,158 @@
+"""The optimum over all whole sizes.
+
+Each pass lists every design that could match the best so far, and tries them. A pass that had to drop none is the
+proof. Passes widen up to a fixed amount of work, so a row's answer does not depend on the machine's speed.
+"""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from batchpower.arrays import Array, row_sum
+from batchpower.solvers.cost.boxes import halve_boxes, most_subjects
+from batchpower.solvers.cost.frontier import Frontier
+from batchpower.solvers.cost.screening import continuous_optimum, most_groups, screen
+from batchpower.solvers.cost.search import CERTAIN, POWER_TIE, Search
+from batchpower.solvers.cost.sweep import sweep
+
+_JOINT_DESIGNS = 400
+_POLISH_ROUNDS = 60
+
+
+def search_exactly(search: Search) -> bool:
+    """Improve the search's best design, and say whether it is proven optimal."""
+    problem = search.problem
+    if search.best is None and problem.monotone:  # The largest affordable designs were among the first ones tried.
+        return True
+    if problem.joint:
+        return _search_joint(search)
+    passes = _Passes(search)
+    proven = passes.prove()
+    if search.target is None and search.best_power >= CERTAIN:  # All such powers tie, so the cheapest design wins.
+        cheapest = replace(search, target=CERTAIN)
+        proven = _Passes(cheapest).prove()
+        search.best, search.best_cost, search.best_power = cheapest.best, cheapest.best_cost, cheapest.best_power
+    elif not proven:
+        _approach(search, passes)
+    return proven
+
+
+def _widths(search: Search) -> tuple[int, ...]:
+    """Few groups get the widest passes. With many, those would seldom finish the proof."""
+    groups = len(search.costs)
+    if search.problem.model.standardized:
+        return (600, 6000, 60_000) if groups <= 5 else (300,)
+    return (
+        (250, 250, 4000, 40_000, 400_000)
+        if groups <= 5
+        else (250, 250, 6000)
+        if groups <= 9
+        else (250, 250, 4000, 60_000)
+    )
+
+
+class _Passes:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.traced: tuple[tuple[float, float], Frontier] | None = None
+
+    def prove(self) -> bool:
+        search, widths = self.search, _widths(self.search)
+        if search.target is None:
+            return any(search.best_power >= CERTAIN or self._stronger(search.budget, width) for width in widths)
+        target = search.target
+        if self._pass(min(search.best_cost, search.budget), target, widths[0]):
+            return True
+        # Very many designs can share the least cost, so the cost is settled first and the tie afterwards.
+        cheapest = any(self._pass(min(self._cheaper(), search.budget), target, width) for width in widths)
+        if search.best is None or target == CERTAIN:
+            return cheapest
+        return any(self._stronger(search.best_cost, width) for width in widths) and cheapest
+
+    def _cheaper(self) -> float:
+        return min(self.search.best_cost - self.search.granule, self.search.best_cost * (1 - 1e-11))
+
+    def _stronger(self, budget: float, width: int) -> bool:
+        return self._pass(budget, max(self.search.best_power - POWER_TIE, 1e-12), width)
+
+    def _pass(self, budget: float, power: float, width: int) -> bool:
+        search = self.search
+        budget = search.spendable(budget)
+        high = search.reach(budget, search.least, search.most)
+        if (high < search.least).any():
+            return True
+        frontier = self.frontier(power)
+        if search.problem.model.standardized:
+            designs, complete = halve_boxes(search, lambda a, b: self._promise(frontier, budget, a, b), budget, width)
+        else:
+            designs, complete = sweep(search, frontier, budget, high, width)
+        search.offer(designs)
+        return complete
+
+    def frontier(self, power: float) -> Frontier:
+        """Trace the frontier again only if the power has changed, or the best design's ν has moved."""
+        search = self.search
+        key = (power, round(20 * float(np.log(max(search.problem.model.df(search.start[None])[0], 1)))))
+        if self.traced is None or self.traced[0] != key:
+            budget = search.budget if search.target is None else min(search.budget, search.best_cost)
+            high = search.reach(search.spendable(budget), search.least, search.most)
+            self.traced = key, Frontier.trace(search.problem, power, search.start, search.least, high)
+        return self.traced[1]
+
+    def _promise(self, frontier: Frontier, budget: float, low: Array, high: Array) -> Array:
+        total = most_subjects(self.search, budget, low, high)
+        df = np.minimum(self.search.problem.model.df_range(low, high)[1], total - low.shape[1])
+        return frontier.cap_up_to(df) * total - 1
+
+    def hopeful(self, designs: Array) -> Array:
+        """Which designs are affordable and could be under the frontier."""
+        search, model = self.search, self.search.problem.model
+        frontier = self.frontier(search.target or max(search.best_power - POWER_TIE, 1e-12))
+        mask = row_sum(designs * search.costs) <= search.spendable(search.best_cost if search.target else search.budget)
+        mask[mask] = model.variance(designs[mask]) <= frontier.cap_up_to(model.df(designs[mask]))
+        return mask
+
+
+def _approach(search: Search, passes: "_Passes | None") -> None:
+    """Without a proof, do at least as well as screening, and then as well as any neighbour."""
+    if len(search.costs) <= most_groups(search.problem):
+        screen(search, passes.hopeful if passes and search.best is not None else None)
+    elif len(search.costs) <= 40:
+        optimum = continuous_optimum(search)
+        search.offer(np.array([np.floor(optimum), np.round(optimum), np.ceil(optimum)]))
+    for _ in range(_POLISH_ROUNDS):
+        if search.best is None:
+            break
+        designs = _neighbours(search, search.best)
+        if not search.offer(designs[passes.hopeful(designs)] if passes else designs):
+            break
+
+
+def _neighbours(search: Search, design: Array) -> Array:
+    """Add or remove one subject, alone or against as many of another group as that pays for."""
+    groups, costs = len(design), search.costs
+    spare = search.budget - costs @ design if search.target is None else 0.0
+    moves = [sign * row for sign in (1, -1) for row in np.eye(groups)]
+    for changed, paying, step in product(range(groups), range(groups), (1, -1)):
+        if changed != paying:
+            move = np.zeros(groups)
+            move[changed], move[paying] = step, np.floor((spare - step * costs[changed]) / costs[paying] + 1e-9)
+            moves.append(move)
+    return np.unique(np.clip(design + np.array(moves), search.least, search.most), axis=0)
+
+
+def _search_joint(search: Search) -> bool:
+    """A joint power is slow and its ceiling loose, so a proof is tried only if it leaves few designs."""
+    if search.target and search.problem.ceiling(search.least[None], search.most[None])[0] < search.target:
+        return True
+    _approach(search, None)
+    power = search.target or search.best_power - POWER_TIE
+    budget = search.spendable(min(search.best_cost, search.budget) if search.target else search.budget)
+    designs, complete = halve_boxes(
+        search, lambda low, high: search.problem.ceiling(low, high) - power + 1e-6, budget, _JOINT_DESIGNS
+    )
+    if complete and len(designs) <= _JOINT_DESIGNS:
+        search.offer(designs)
+        return True
+    return False

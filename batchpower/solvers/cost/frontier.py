@@ -1,0 +1,90 @@
+"""The largest variance that still gives a power, as a function of the degrees of freedom.
+
+Power depends on the sizes only through ω² and ν, and rises as ω² falls. So a design has the power exactly when it
+lies under this frontier, whether or not power rises with ν or with a group's size.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.designs.model import Moments
+from batchpower.inference.roots import find_root, probit
+from batchpower.solvers.problem import Problem
+
+# Where the frontier is computed, in log ν from the best design's own.
+_OFFSETS = np.array([0.004, 0.012, 0.03, 0.06, 0.11, 0.2, 0.33, 0.5, 0.75, 1.1, 1.6, 2.4, 3.5, 5, 8, 13])
+_SAFETY = 1e-9
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """`cap` is the largest variance at each `log_df`. `centre` is the best design's log ν."""
+
+    log_df: Array
+    cap: Array
+    centre: float
+
+    @classmethod
+    def trace(cls, problem: Problem, power: float, start: Array, low: Array, high: Array) -> "Frontier":
+        """Cover every ν and every variance that sizes between `low` and `high` can have."""
+        model, start, low, high = problem.model, start[None], low[None], high[None]
+        first, last = (float(np.log(max(df[0], 1))) for df in model.df_range(low, high))
+        last = max(last, first + 1e-3)
+        at_start = model.moments(start)
+        centre = float(np.clip(np.log(max(at_start.df[0], 1)), first, last))
+        inner = centre + np.concatenate([-_OFFSETS[::-1], [0], _OFFSETS])
+        inner = inner[(inner > first + 0.002) & (inner < last - 0.002)]
+        log_df = np.concatenate([[first], inner, [last]]) if len(inner) > 2 else np.linspace(first, last, 5)
+        df, variance = np.exp(log_df), model.variance(start)
+        goal = probit(np.array(power - min(1e-11, (1 - power) / 100)))
+        fixed = None if model.standardized else problem.critical(Moments(at_start.effect, at_start.se, df), start)
+
+        def shortfall(precision: Array, rows: Array) -> Array:
+            moments = Moments(at_start.effect, at_start.se / precision, df[rows])
+            return (
+                probit(problem.power_at(moments, fixed.take(rows) if fixed else problem.critical(moments, start)))
+                - goal
+            )
+
+        # The unknown is 1/ω relative to the start's. The guess has the normal-theory allowance for each ν.
+        allowance = 1 + probit(problem.adjustment.level / problem.hypothesis.sides) ** 2 / (
+            4 * np.append(df, np.exp(centre))
+        )
+        precision = find_root(
+            shortfall,
+            allowance[:-1] / allowance[-1],
+            slope=problem.signal(start) / allowance[:-1] ** 2,
+            low=np.sqrt(variance / model.variance(low)),
+            high=np.sqrt(variance / model.variance(high)) * 1.01,
+            tolerance=_SAFETY / 5,
+        )
+        return cls(log_df, variance / precision**2 * (1 + _SAFETY), centre)
+
+    def highest(self, values: Array) -> Array:
+        """Bound a smooth function of ν on each interval between the points at which it is known.
+
+        Where it is convex, it stays below the ends. Where it is concave, it stays below the neighbours' chords.
+        """
+        widths = np.diff(self.log_df)
+        slopes = np.diff(values) / widths
+        from_left = np.append(np.inf, values[1:-1] + slopes[:-1] * widths[1:])
+        from_right = np.append(values[1:-1] - slopes[1:] * widths[:-1], np.inf)
+        return np.maximum(np.maximum(values[:-1], values[1:]), np.minimum(from_left, from_right))
+
+    def cap_up_to(self, most: Array) -> Array:
+        """A bound on the frontier for any ν up to `most`.
+
+        The frontier is concave where it rises, so the chord of the interval before, drawn on, stays above it.
+        """
+        ceilings = np.maximum.accumulate(self.highest(self.cap))
+        log_df = np.log(np.maximum(most, 1))
+        interval = np.clip(np.searchsorted(self.log_df, log_df) - 1, 0, len(ceilings) - 1)
+        slopes = np.diff(self.cap) / np.diff(self.log_df)
+        steepest = np.maximum(slopes, np.maximum(np.append(np.inf, slopes[:-1]), np.append(slopes[1:], 0)))
+        earlier = np.maximum(np.append(0, ceilings[:-1]), self.cap[:-1])
+        chord = earlier[interval] + np.maximum(steepest[interval], 0) * np.maximum(
+            log_df - self.log_df[interval], 1e-300
+        )
+        return np.minimum(ceilings[interval], chord)

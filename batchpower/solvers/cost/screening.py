@@ -1,0 +1,76 @@
+"""The search of Jan & Shieh (2019): find the continuous optimum, then try the whole sizes around it."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from batchpower.arrays import Array, chunks, row_sum
+from batchpower.inference.roots import probit
+from batchpower.solvers.cost.search import Search
+from batchpower.solvers.problem import Problem
+
+_STEP = 1e-4
+
+
+def most_groups(problem: Problem) -> int:
+    """The 4^G designs must stay affordable, and a joint power takes a thousand times as long as any other."""
+    return 6 if problem.joint else 10
+
+
+def screen(search: Search, hopeful: Callable[[Array], Array] | None = None) -> None:
+    """Offer every design from ⌊x⌋ - 1 to ⌊x⌋ + 2 in each group, or those of them that are `hopeful`."""
+    centre = np.floor(continuous_optimum(search) + 1e-6)
+    options = [
+        np.arange(max(size - 1, least), min(size + 2, most) + 1)
+        for size, least, most in zip(centre, search.least, search.most, strict=True)
+    ]
+    for designs in _product(options):
+        search.offer(designs[hopeful(designs)] if hopeful else designs)
+
+
+def _product(options: list[Array]) -> Iterator[Array]:
+    shape = [len(option) for option in options]
+    for part in chunks(int(np.prod(shape)), 16_384):
+        positions = np.unravel_index(np.arange(part.start, part.stop), shape)
+        yield np.stack([option[position] for option, position in zip(options, positions, strict=True)]).T
+
+
+def continuous_optimum(search: Search) -> Array:
+    """Optimise over fractional sizes, by SLSQP on their logarithms."""
+    from scipy.optimize import minimize
+
+    groups = len(search.costs)
+    steps = _STEP * np.vstack([np.zeros(groups), np.eye(groups), -np.eye(groups)])
+
+    @lru_cache(maxsize=1)
+    def measure(point: bytes) -> dict[str, tuple[float, Array]]:
+        """The log of the cost and the probit of the power, each with its gradient."""
+        sizes = np.exp(np.frombuffer(point) + steps)
+        sizes[1 + groups :] = np.maximum(sizes[1 + groups :], search.least)  # Power may not exist below the limit.
+        widths = np.log(np.diag(sizes[1 : 1 + groups]) / np.diag(sizes[1 + groups :]))
+        z, spending = probit(np.nan_to_num(search.problem.power(sizes))), search.costs * sizes[0]
+        return {
+            "cost": (-np.log(spending.sum()), -spending / spending.sum()),
+            "power": (z[0], (z[1 : 1 + groups] - z[1 + groups :]) / widths),
+        }
+
+    wanted, held = ("power", "cost") if search.target is None else ("cost", "power")
+    limit = -np.log(search.budget) if search.target is None else float(probit(np.array(search.target)))
+    start = np.clip(search.formula, search.least, search.most)
+    result = minimize(
+        lambda x: -measure(x.tobytes())[wanted][0],
+        np.log(start),
+        jac=lambda x: -measure(x.tobytes())[wanted][1],
+        method="SLSQP",
+        bounds=list(zip(np.log(search.least), np.log(search.most), strict=True)),
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: measure(x.tobytes())[held][0] - limit,
+            "jac": lambda x: measure(x.tobytes())[held][1],
+        },
+        options={"ftol": 1e-7 if search.problem.joint else 1e-12, "maxiter": 25 if search.problem.joint else 200},
+    )
+    optimum = np.clip(np.exp(result.x), search.least, search.most)
+    overspent = search.target is None and row_sum(optimum * search.costs) > 1.5 * search.budget
+    return start if overspent or not np.isfinite(optimum).all() else optimum

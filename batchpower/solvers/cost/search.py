@@ -1,0 +1,103 @@
+"""One row's cost problem, and the best design found for it so far."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, lcm
+
+import numpy as np
+
+from batchpower.arrays import Array, chunks, row_sum
+from batchpower.solvers.problem import Problem
+from batchpower.solvers.size import size_limits
+from batchpower.solvers.task import Task
+from batchpower.spec.numbers import exact
+
+# Costs that agree this closely, relative to their size, are equal. So are powers, and all those from CERTAIN up.
+COST_TIE = 1e-13
+POWER_TIE = 2e-14
+CERTAIN = 1 - 1e-13
+
+
+@dataclass
+class Search:
+    """Without a `target`, the goal is the most power within `budget`. Costs here leave out the overhead."""
+
+    problem: Problem
+    costs: Array
+    least: Array
+    most: Array
+    formula: Array
+    target: float | None
+    budget: float
+    best: Array | None = None
+    best_cost: float = np.inf
+    best_power: float = 0.0
+
+    @classmethod
+    def of(cls, row: Task, formula: Array) -> "Search":
+        block, costs = row.block, row.block["unit_costs"][0]
+        least, most = (limit[0] * np.ones(len(costs)) for limit in size_limits(row))
+        if "budget" not in block:
+            return cls(row.problem, costs, least, most, formula, float(block["power"][0]), float(row_sum(costs * most)))
+        budget = block["budget"][0] * (1 + COST_TIE) - block["overhead"][0]
+        return cls(row.problem, costs, least, most, formula, None, float(budget))
+
+    @cached_property
+    def granule(self) -> float:
+        """The step between possible costs: the greatest common divisor of the unit costs."""
+        fractions = [exact(cost) for cost in self.costs]
+        scale = lcm(*(cost.denominator for cost in fractions))
+        return float(Fraction(gcd(*(int(cost * scale) for cost in fractions)), scale))
+
+    def spendable(self, budget: float) -> float:
+        """The most that a design within the budget can cost, with room for rounding."""
+        steps = budget * (1 + COST_TIE) / self.granule
+        return min(np.floor(steps) * self.granule if steps < 1e12 else budget, budget) * (1 + COST_TIE)
+
+    def reach(self, budget: float, low: Array, high: Array) -> Array:
+        """`high`, cut to what each group can have when the others are at `low`."""
+        return np.minimum(high, low + np.floor((budget - row_sum(low * self.costs))[..., None] / self.costs))
+
+    @property
+    def start(self) -> Array:
+        """The best design, or failing that the classical one."""
+        return np.clip(np.ceil(self.formula), self.least, self.most) if self.best is None else self.best
+
+    def first_designs(self, balanced: float) -> Array:
+        """Cheap guesses: the classical design rounded, the balanced one, and the extremes."""
+        designs = [self.least, self.most, np.full(len(self.costs), np.nan_to_num(balanced))]
+        if self.target is not None:
+            designs += [np.ceil(self.formula * factor) + extra for factor, extra in ((1, 0), (1, 1), (1.2, 1), (2, 2))]
+        else:
+            wanted = np.maximum(self.formula - self.least, 0)
+            spare = (self.budget - self.costs @ self.least) / max(self.costs @ wanted, 1e-300)
+            designs.append(np.minimum(self.least + np.floor(wanted * spare), self.most))
+            for base in (self.least, designs[-1]):  # What is left of the budget goes to one group.
+                designs += list(np.where(np.eye(len(base), dtype=bool), self.reach(self.budget, base, self.most), base))
+        return np.clip(designs, self.least, self.most)
+
+    def offer(self, designs: Array) -> bool:
+        """Keep the best of these designs if it beats the best so far, and say whether it did."""
+        before = (self.best_cost, self.best_power)
+        for part in chunks(len(designs), 1 if self.problem.joint else 16_384):
+            costs = row_sum(designs[part] * self.costs)
+            limit = self.budget if self.target is None else min(self.budget, self.best_cost)
+            affordable = costs <= limit * (1 + COST_TIE)
+            if affordable.any():
+                self._compare(designs[part][affordable], costs[affordable])
+        return before != (self.best_cost, self.best_power)
+
+    def _compare(self, designs: Array, costs: Array) -> None:
+        power = np.nan_to_num(self.problem.power(designs))
+        if self.best is not None:
+            designs = np.vstack([self.best, designs])
+            costs, power = np.append(self.best_cost, costs), np.append(self.best_power, power)
+        if self.target is None:
+            eligible = (power >= (CERTAIN if power.max() >= CERTAIN else power.max() - POWER_TIE)) & (power > 0)
+        else:
+            eligible = power >= self.target
+        if eligible.any():
+            cheapest = eligible & (costs <= costs[eligible].min() * (1 + COST_TIE))
+            chosen = np.argmax(cheapest & (power >= power[cheapest].max() - POWER_TIE))
+            self.best, self.best_cost, self.best_power = designs[chosen], float(costs[chosen]), float(power[chosen])
