@@ -12,7 +12,7 @@ import numpy as np
 from batchpower.arrays import Array, row_sum
 from batchpower.solvers.cost.boxes import halve_boxes, most_subjects
 from batchpower.solvers.cost.frontier import Frontier
-from batchpower.solvers.cost.screening import continuous_optimum, most_groups, screen
+from batchpower.solvers.cost.screening import continuous_optimum, most_groups, roundings, screen
 from batchpower.solvers.cost.search import CERTAIN, POWER_TIE, Search
 from batchpower.solvers.cost.sweep import sweep
 
@@ -28,12 +28,14 @@ def search_exactly(search: Search) -> bool:
     if problem.joint:
         return _search_joint(search)
     passes = _Passes(search)
+    if problem.model.standardized:  # Its optimum can lie far from the classical design, and its passes need a close start.
+        _approach(search, passes)
     proven = passes.prove()
     if search.target is None and search.best_power >= CERTAIN:  # All such powers tie, so the cheapest design wins.
         cheapest = replace(search, target=CERTAIN)
         proven = _Passes(cheapest).prove()
         search.best, search.best_cost, search.best_power = cheapest.best, cheapest.best_cost, cheapest.best_power
-    elif not proven:
+    elif not proven and not problem.model.standardized:
         _approach(search, passes)
     return proven
 
@@ -42,7 +44,7 @@ def _widths(search: Search) -> tuple[int, ...]:
     """Few groups get the widest passes. With many, those would seldom finish the proof."""
     groups = len(search.costs)
     if search.problem.model.standardized:
-        return (600, 6000, 60_000) if groups <= 5 else (300,)
+        return (600, 6000, 60_000) if groups <= 5 else (100,)
     return (
         (250, 250, 4000, 40_000, 400_000)
         if groups <= 5
@@ -114,18 +116,17 @@ class _Passes:
         return mask
 
 
-def _approach(search: Search, passes: "_Passes | None") -> None:
-    """Without a proof, do at least as well as screening, and then as well as any neighbour."""
+def _approach(search: Search, passes: _Passes | None) -> None:
+    """Do at least as well as screening, and then as well as any neighbour."""
     if len(search.costs) <= most_groups(search.problem):
-        screen(search, passes.hopeful if passes and search.best is not None else None)
+        screen(search, passes.hopeful if passes and len(search.costs) > 4 else None)
     elif len(search.costs) <= 40:
-        optimum = continuous_optimum(search)
-        search.offer(np.array([np.floor(optimum), np.round(optimum), np.ceil(optimum)]))
-    for _ in range(_POLISH_ROUNDS):
+        search.offer(roundings(continuous_optimum(search)))
+    for _ in range(_POLISH_ROUNDS if len(search.costs) <= 40 else 0):
         if search.best is None:
             break
         designs = _neighbours(search, search.best)
-        if not search.offer(designs[passes.hopeful(designs)] if passes else designs):
+        if not search.offer(designs):
             break
 
 

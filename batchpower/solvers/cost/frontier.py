@@ -31,6 +31,7 @@ class Frontier:
         """Cover every ν and every variance that sizes between `low` and `high` can have."""
         model, start, low, high = problem.model, start[None], low[None], high[None]
         first, last = (float(np.log(max(df[0], 1))) for df in model.df_range(low, high))
+        first = max(first, _least_log_df(problem, power, start))
         last = max(last, first + 1e-3)
         at_start = model.moments(start)
         centre = float(np.clip(np.log(max(at_start.df[0], 1)), first, last))
@@ -57,10 +58,15 @@ class Frontier:
             allowance[:-1] / allowance[-1],
             slope=problem.signal(start) / allowance[:-1] ** 2,
             low=np.sqrt(variance / model.variance(low)),
-            high=np.sqrt(variance / model.variance(high)) * 1.01,
+            high=np.sqrt(variance / model.variance(high)) * (1.01 if model.standardized else 100),
             tolerance=_SAFETY / 5,
         )
         return cls(log_df, variance / precision**2 * (1 + _SAFETY), centre)
+
+    def within(self, fewest: Array, most: Array) -> Array:
+        """Which intervals hold a ν in this range."""
+        low, high = np.log(np.maximum([fewest[0], most[0]], 1))
+        return (self.log_df[1:] >= low - 1e-9) & (self.log_df[:-1] <= high + 1e-9)
 
     def highest(self, values: Array) -> Array:
         """Bound a smooth function of ν on each interval between the points at which it is known.
@@ -88,3 +94,13 @@ class Frontier:
             log_df - self.log_df[interval], 1e-300
         )
         return np.minimum(ceilings[interval], chord)
+
+
+def _least_log_df(problem: Problem, power: float, start: Array) -> float:
+    """Rule out the small ν, where power is slow to compute: a total that fails at its best allocation always fails."""
+    if not problem.monotone:
+        return 0.0
+    shares = np.sqrt(problem.model.weights) + 1e-150
+    designs = shares / shares.sum() * start.sum() * np.array([[0.1], [0.3], [0.6], [0.85]])
+    failing = problem.model.df(designs)[problem.power(designs) < power - 1e-9]
+    return float(np.log(failing.max(initial=1)))

@@ -20,13 +20,21 @@ def most_groups(problem: Problem) -> int:
 
 def screen(search: Search, hopeful: Callable[[Array], Array] | None = None) -> None:
     """Offer every design from ⌊x⌋ - 1 to ⌊x⌋ + 2 in each group, or those of them that are `hopeful`."""
-    centre = np.floor(continuous_optimum(search) + 1e-6)
+    optimum = continuous_optimum(search)
+    centre = np.floor(optimum + 1e-6)
+    if hopeful:  # A good design first makes few of the others hopeful.
+        search.offer(roundings(optimum))
     options = [
         np.arange(max(size - 1, least), min(size + 2, most) + 1)
         for size, least, most in zip(centre, search.least, search.most, strict=True)
     ]
     for designs in _product(options):
         search.offer(designs[hopeful(designs)] if hopeful else designs)
+
+
+def roundings(optimum: Array) -> Array:
+    """The sizes rounded up from each of a range of thresholds."""
+    return np.floor(optimum + np.linspace(1e-6, 0.999, 12)[:, None])
 
 
 def _product(options: list[Array]) -> Iterator[Array]:

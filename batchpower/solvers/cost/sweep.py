@@ -28,9 +28,15 @@ class _Cut:
 
 def sweep(search: Search, frontier: Frontier, budget: float, high: Array, width: int) -> tuple[Array, bool]:
     """Return the candidates, and whether they are all of them. At most `width` partial designs are kept at a time."""
-    low, high = _ranges(search, float(frontier.highest(frontier.cap).max()), budget, high)
-    if (low > high).any() or search.costs @ low > budget:
-        return _NONE, True
+    caps = frontier.highest(frontier.cap)
+    possible = np.ones(len(caps), dtype=bool)
+    for _ in range(2):  # The frontier limits the sizes, and the sizes limit the part of the frontier that matters.
+        low, high = _ranges(search, float(caps[possible].max()), budget, high)
+        if (low > high).any() or search.costs @ low > budget:
+            return _NONE, True
+        possible = frontier.within(*search.problem.model.df_range(low[None], high[None]))
+        if not possible.any():
+            return _NONE, True
     complete = bool((high - low).max() <= _LONGEST_RANGE)
     if not complete:
         low = np.clip(search.start - _LONGEST_RANGE // 2, low, np.maximum(high - _LONGEST_RANGE, low))
@@ -38,7 +44,7 @@ def sweep(search: Search, frontier: Frontier, budget: float, high: Array, width:
     order = np.argsort(-search.costs * (high > low) - 2 * search.costs.max() * (high == low), kind="stable")
     sizes = [np.arange(low[group], high[group] + 1) for group in order]
     offsets = [0.0] if width < 1000 else [0.0, -0.08, 0.08, -0.4, 0.4, 1.2]
-    cuts = _cuts(search, frontier, order, sizes, offsets)
+    cuts = _cuts(search, frontier, possible, order, sizes, offsets)
     designs, whole = _enumerate(search.costs[order], sizes, cuts, budget, width)
     return designs[:, np.argsort(order)] if len(designs) else _NONE, complete and whole
 
@@ -63,7 +69,7 @@ def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Arr
     )
 
 
-def _cuts(search: Search, frontier: Frontier, order: Array, sizes: list[Array], offsets: list[float]) -> list[_Cut]:
+def _cuts(search: Search, frontier: Frontier, possible: Array, order: Array, sizes: list[Array], offsets: list[float]) -> list[_Cut]:
     model = search.problem.model
     strain = model.strain(frontier.cap, np.exp(frontier.log_df))
     tangents = -np.diff(frontier.cap) / np.diff(strain)
@@ -73,7 +79,7 @@ def _cuts(search: Search, frontier: Frontier, order: Array, sizes: list[Array], 
     terms = [(model.weights[0, g] / n, model.strain_terms(np.array([g]), n)) for g, n in zip(order, sizes, strict=True)]
     cuts = []
     for slope in dict.fromkeys(slopes):
-        limit = frontier.highest(frontier.cap + slope * strain).max() + 1e-13 * (
+        limit = frontier.highest(frontier.cap + slope * strain)[possible].max() + 1e-13 * (
             frontier.cap.max() + slope * abs(strain[0])
         )
         cuts.append(_Cut([variance + slope * part for variance, part in terms], float(limit)))
