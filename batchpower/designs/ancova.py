@@ -64,10 +64,10 @@ class Ancova(OneWay):
         title="analysis of covariance",
         layout="{{ groups }}, compared by analysis of covariance with {{ r.covariates | count('covariate') }}"
         "{% if r.method == 'fixed' and r.covariates %} (treated as fixed){% endif %}",
-        quantity="the contrast of the adjusted group means {{ coefficients(r) }}",
+        quantity="the contrast{{ label(r) }} of the adjusted group means ({{ coefficients(r) }})",
         means="adjusted group means of {{ r.means | series }}",
         test="t test",
-        spread="{% if r.r_squared is not none %}a common {{ sd_or_variance(r) }} and an R² with the covariates of "
+        spread="{% if r.r_squared is not none %}a common {{ sd_or_variance(r) }} and an R² of "
         "{{ r.r_squared | given }}, which leave a residual standard deviation of {{ r.residual_sd | number }}"
         "{% else %}a common residual standard deviation of {{ r.residual_sd | given }}{% endif %}",
         method="The adjusted contrast is tested on N − G − p degrees of freedom, for N subjects, G groups and p "

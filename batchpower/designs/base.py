@@ -30,7 +30,7 @@ class Words:
     method: str
     references: tuple[str, ...]
     starter: str
-    quantity: str = "the contrast of the group means {{ coefficients(r) }}"
+    quantity: str = "the contrast{{ label(r) }} of the group means ({{ coefficients(r) }})"
     means: str = "group means of {{ r.means | series }}"
     symbol: str = "contrast"
 

@@ -67,9 +67,9 @@ class Mixed(Design):
     words = Words(
         title="groups measured repeatedly",
         layout="{{ groups }}, with each subject measured {{ setup.times }} times",
-        quantity="the contrast {{ coefficients(r) }} between the groups and "
-        "{{ coefficients(r, 'time_contrast') }} over time",
-        means="means over time of {% for row in r.means %}{{ row | vector }} in {{ group_name(loop.index0) }}"
+        quantity="the contrast{{ label(r) }} between the groups ({{ coefficients(r) }}) in each subject's "
+        "score{{ label(r, 'time_contrast') }} over time ({{ coefficients(r, 'time_contrast') }})",
+        means="means over time of {% for row in r.means %}{{ row | vector }} for {{ group_name(loop.index0) }}"
         "{{ '' if loop.last else ' and ' if loop.revindex == 2 else ', ' }}{% endfor %}",
         test="t test",
         spread=within.SPREAD,

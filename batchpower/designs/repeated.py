@@ -40,7 +40,7 @@ class Repeated(Design):
         title="repeated measures",
         layout="one group of subjects, each measured {% if factors %}in every cell of {{ factors }}"
         "{% else %}{{ setup.means }} times{{ names }}{% endif %}",
-        quantity="the contrast of the repeated means {{ coefficients(r) }}",
+        quantity="the contrast{{ label(r) }} of the repeated means ({{ coefficients(r) }})",
         means="means of {{ r.means | series }}",
         test="{{ r.method }} repeated-measures t test",
         spread=within.SPREAD,

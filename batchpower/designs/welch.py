@@ -121,7 +121,7 @@ class Welch(Design):
     words = Words(
         title="Welch's test with unequal variances",
         layout="{{ groups }} whose variances may differ",
-        quantity="the {{ symbol(r) }} of the group means {{ coefficients(r) }}",
+        quantity="the {{ symbol(r) }}{{ label(r) }} of the group means ({{ coefficients(r) }})",
         symbol="{% if r.scale == 'standardized' %}standardized {% endif %}contrast",
         test="Welch–Satterthwaite t test",
         spread="{% if r.group_sds %}group standard deviations of {{ r.group_sds | series }}"

@@ -35,7 +35,7 @@ def solve_effect(task: Task) -> Task | None:
     width = np.sqrt(1 + t**2 / (2 * moments.df))
     start = hypothesis.sign * (t - hypothesis.standardized * hypothesis.null / moments.se) + goal * width
     reach = (hypothesis.upper_bound - hypothesis.null) / (2 * moments.se) if inward else _LARGEST_NCP
-    effect = origin + step * find_root(shortfall, start, slope=1 / width, low=0, high=reach, tolerance=1e-11)
+    effect = origin + step * find_root(shortfall, start, slope=1 / width, low=0, high=reach, tolerance=1e-12)
     power = problem.power_at(replace(moments, effect=effect), critical)
     live.outcome.unattainable(
         ~(power >= live.block["power"] - 1e-7),

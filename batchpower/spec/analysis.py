@@ -44,7 +44,7 @@ class Setup:
     """What a solver needs beside a block. It is small, because it travels to the workers with every block.
 
     `means` is the length of a contrast, and `arms` the number of groups. `keys` are all that some row has, and `words`
-    has every value of each word key.
+    has every value of each word key. `simulations` is the most that any row asks for.
     """
 
     name: str
@@ -57,6 +57,7 @@ class Setup:
     keys: frozenset[str]
     words: Mapping[str, frozenset[str]]
     equal_groups: bool
+    simulations: float
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ def build_analysis(given: Given, inherited: set[str], rules: Rules, log: Log) ->
         keys=keys,
         words=words,
         equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or given.question in ("min_cost", "max_power")),
+        simulations=max((count for count, _ in given.each("simulations")), default=0),
     )
     _check_joint_size(given, setup, log)
     file = given.scenarios.file if given.scenarios else None
@@ -230,8 +232,8 @@ def _note_slips(given: Given, rules: Rules, log: Log) -> None:
         setting = given.settings.get(key)
         if setting and not setting.span and setting.size == count > 1:
             each = "time" if by_time and key != "n" else "group"
-            message = f"{key} lists {count} values, so it is a sweep of {count} rows, not one value for each {each}"
-            log.note(setting.place, message, f"For one value a {each}, use {meant}.")
+            message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
+            log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
     for value, place in [pair for pair in given.each("alpha") if pair[0] > 0.5][:1]:
         remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
         log.note(place, f"alpha is {show(value)}, above 0.5", remedy)

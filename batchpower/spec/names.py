@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 
+from batchpower.spec.parameters import FORMATS
 from batchpower.spec.problems import Unreadable, listed, quoted
 
 # What other tools call our keys and choices. These are suggested, never taken: their meanings can differ.
@@ -90,8 +91,19 @@ def choose(text: object, choices: Collection[str]) -> str:
     raise Unreadable(f"cannot be {quoted(str(text))}", f"{hint}The choices are {listed(list(choices), 'and')}.")
 
 
+def read_formats(typed: str | Sequence[str]) -> tuple[str, ...]:
+    """Read formats from a call, as a list or separated by commas."""
+    words = (typed if isinstance(typed, str) else ",".join(typed)).replace(",", " ").split()
+    try:
+        return tuple(choose(word, FORMATS) for word in words or [""])
+    except Unreadable as error:
+        raise ValueError(f"a format {error.message}. {error.remedy}") from None
+
+
 def file_stem(name: str) -> str:
-    """A name that is safe as a file's stem on every system."""
+    """A name that is safe as a file's stem on every system. One that is plain but for a decimal, `dose-1.5`, stays."""
+    if re.fullmatch(r"[\w-]+(?:(?<=\d)\.\d[\w-]*)+", name) and not re.match(r"(com|lpt)\d\.", name, re.IGNORECASE):
+        return name
     kept = (c if c.isalnum() or c in "_-" or unicodedata.category(c)[0] == "M" else " " for c in name)
     stem = re.sub(" +", "-", unicodedata.normalize("NFC", "".join(kept)))
     return f"{stem}-" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE) else stem

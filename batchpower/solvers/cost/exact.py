@@ -28,7 +28,9 @@ def search_exactly(search: Search) -> bool:
     if problem.joint:
         return _search_joint(search)
     passes = _Passes(search)
-    if problem.model.standardized:  # Its optimum can lie far from the classical design, and its passes need a close start.
+    if (
+        problem.model.standardized
+    ):  # Its optimum can lie far from the classical design, and its passes need a close start.
         _approach(search, passes)
     proven = passes.prove()
     if search.target is None and search.best_power >= CERTAIN:  # All such powers tie, so the cheapest design wins.

@@ -69,7 +69,9 @@ def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Arr
     )
 
 
-def _cuts(search: Search, frontier: Frontier, possible: Array, order: Array, sizes: list[Array], offsets: list[float]) -> list[_Cut]:
+def _cuts(
+    search: Search, frontier: Frontier, possible: Array, order: Array, sizes: list[Array], offsets: list[float]
+) -> list[_Cut]:
     model = search.problem.model
     strain = model.strain(frontier.cap, np.exp(frontier.log_df))
     tangents = -np.diff(frontier.cap) / np.diff(strain)

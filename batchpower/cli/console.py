@@ -1,0 +1,57 @@
+"""Printing that survives an ASCII locale and a closed pipe."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import TextIO
+
+from batchpower.spec.decoding import shown_name
+
+
+class BadCall(Exception):
+    """The command was called wrongly, and has written nothing."""
+
+
+def prepare_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _print(text: str, stream: TextIO | None) -> None:
+    if stream is None:
+        return
+    try:
+        print(shown_name(text), file=stream, flush=True)
+    except BrokenPipeError:  # The reader has gone, as `head` does. The work goes on without it.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def say(text: str = "") -> None:
+    _print(text, sys.stdout)
+
+
+def complain(text: str) -> None:
+    _print(text, sys.stderr)
+
+
+def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool]) -> None:
+    """Print a table in plain characters. On a terminal it is fitted to the window."""
+    from rich.box import Box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    terminal = sys.stdout is not None and sys.stdout.isatty()
+    table = Table(
+        box=Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True), show_edge=False, padding=(0, 0, 0, 1)
+    )
+    for title, numeric in zip(header, right, strict=True):
+        table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console(file=io.StringIO(), force_terminal=terminal, width=None if terminal else 200)
+    with console.capture() as capture:
+        console.print(table)
+    say("\n".join(line.rstrip() for line in capture.get().splitlines()))

@@ -1,0 +1,147 @@
+"""The commands that solve studies: `run` and `check`."""
+
+import sys
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from itertools import groupby
+from pathlib import Path
+
+from batchpower.cli.console import BadCall, complain, say, say_table
+from batchpower.engine.ordered import EngineError, Runner
+from batchpower.pipeline import choose_runner, solve_study
+from batchpower.reports import comparison, numbers
+from batchpower.reports.tally import Tally
+from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
+from batchpower.solvers import effort
+from batchpower.solvers.curve import power_curve
+from batchpower.solvers.layout import table_columns
+from batchpower.spec.names import read_formats
+from batchpower.spec.study import Study
+
+_LONG_RUN_SECONDS = 1.0
+
+
+def run_studies(
+    studies: list[Study],
+    directory: Path,
+    formats: list[str] | None,
+    jobs: int | None,
+    scheduler: str | None,
+    *,
+    all_statements: bool,
+    strict: bool,
+    quiet: bool,
+) -> int:
+    try:
+        asked = read_formats(formats) if formats else None
+        outputs = [Output.of(study, asked, all_statements=all_statements) for study in studies]
+    except (ValueError, ModuleNotFoundError) as error:
+        raise BadCall(str(error)) from None
+    status = 0
+    with ExitStack() as stack:
+        runner = _start(stack, studies, jobs, scheduler)
+        for study, output in zip(studies, outputs, strict=True):
+            with closing(
+                _with_progress(study, solve_study(study, runner, encode="csv" in output.formats), quiet)
+            ) as blocks:
+                written = write_study(study, blocks, directory, output, power_curve)
+            if not quiet:
+                _show(study, written)
+            for tally in written.tallies:
+                if tally.first_unsolved and (strict or not tally.solved):
+                    complain(f"{study.file[0]}: {tally.analysis.name}: {_unsolved(tally)}")
+                    status = 3
+    return status
+
+
+def check_studies(studies: list[Study], directory: Path, jobs: int | None, scheduler: str | None) -> int:
+    status = 0
+    with ExitStack() as stack:
+        runner = _start(stack, studies, jobs, scheduler)
+        for study in studies:
+            for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
+                analysis = study.analyses[position]
+                path = table_path(directory / study.stem, analysis, "csv")
+                found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks))
+                say(f"{path}: {'DIFFERS' if found else 'agrees'}")
+                for line in (*found.faults, *found.cells):
+                    say(f"  {line}")
+                if found.count > len(found.cells):
+                    say(
+                        f"  {found.count:,} cells in all: "
+                        + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items())
+                    )
+                status |= bool(found)
+    say(
+        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. Sizes and text are exact."
+    )
+    return status
+
+
+def _start(stack: ExitStack, studies: list[Study], jobs: int | None, scheduler: str | None) -> Runner:
+    if scheduler is None:
+        return stack.enter_context(choose_runner(studies, jobs))
+    from batchpower.engine.cluster import cluster
+
+    try:
+        return stack.enter_context(cluster(scheduler))
+    except EngineError as error:
+        raise BadCall(str(error)) from None
+
+
+def _with_progress(study: Study, blocks: Iterator[Solved], quiet: bool) -> Generator[Solved, None, None]:
+    """Show a bar during a long run, on a terminal only. It advances by work, since rows differ in cost."""
+    costs = [effort.seconds_per_row(analysis.setup) + 2e-5 for analysis in study.analyses]
+    total = sum(cost * analysis.grid.rows for cost, analysis in zip(costs, study.analyses, strict=True))
+    if quiet or total < _LONG_RUN_SECONDS or sys.stderr is None or not sys.stderr.isatty():
+        yield from blocks
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+    )
+    remaining = (progress.TimeRemainingColumn(), progress.TextColumn("left"))
+    with progress.Progress(*columns, *remaining, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(f"Solving {study.rows:,} rows", total=total)
+        for block in blocks:
+            yield block
+            bar.advance(task, costs[block.position] * len(block.table))
+
+
+def _unsolved(tally: Tally) -> str:
+    row = tally.first_unsolved
+    assert row is not None
+    total = numbers.count(tally.analysis.grid.rows, "row")
+    return f"{numbers.given(tally.unsolved)} of {total} unsolved. Row {row['row']} is {row['status']}: {row['message']}"
+
+
+def _suffix(name: str) -> str:
+    return Path(name).suffix
+
+
+def _show(study: Study, written: Written) -> None:
+    say(study.title)
+    for tally in written.tallies:
+        setup, rows = tally.analysis.setup, tally.head
+        say(f"\n{setup.name}: {setup.design}, {setup.question}")
+        inputs = tally.varying_inputs(rows)[:4]
+        columns = list(dict.fromkeys([tally.columns["row"], *inputs, *tally.main_results()]))
+        columns += [tally.columns["status"]] * any(row["status"] != "ok" for row in rows)
+        say_table(
+            [column.name.removesuffix("_label") for column in columns],
+            [[numbers.cell(row[column.name], column) for column in columns] for row in rows],
+            [column.kind in ("number", "whole") for column in columns],
+        )
+        if more := tally.analysis.grid.rows - len(rows):
+            say(f" ... and {numbers.count(more, 'more row')}")
+        if tally.first_unsolved:
+            say(f" {_unsolved(tally)}")
+        if row := tally.first_cautioned:
+            say(f" {numbers.count(tally.cautioned, 'row')} with a caution. Row {row['row']}: {row['message']}")
+    by_kind = (list(names) for _, names in groupby(sorted(written.files, key=_suffix), key=_suffix))
+    files = [names[0] if len(names) == 1 else f"{len(names)} {_suffix(names[0])} files" for names in by_kind]
+    say(f"\nWrote {written.folder}: {', '.join(files)}\n")

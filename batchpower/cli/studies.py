@@ -1,0 +1,76 @@
+"""The commands that work on specs without solving them."""
+
+import json
+from pathlib import Path
+
+from batchpower.cli.console import BadCall, complain, say
+from batchpower.designs import DESIGNS, RULES
+from batchpower.spec.names import choose, file_identity
+from batchpower.spec.problems import Log, SpecError, Unreadable
+from batchpower.spec.schema import build_schema
+from batchpower.spec.study import Study, load_study
+
+_SUFFIXES = (".yaml", ".yml")
+
+
+def load_studies(specs: list[Path], max_rows: int, *, distinct: bool = True) -> list[Study]:
+    """Load every spec before any is solved, so that one bad spec stops the run with nothing written."""
+    log, studies = Log(), []
+    stems: dict[str, Path] = {}
+    for path in {path.resolve(): path for spec in specs for path in _spec_files(spec)}.values():
+        if distinct and (other := stems.setdefault(file_identity(path.stem), path)) != path:
+            raise BadCall(f"{other} and {path} have the same stem, so their results would share a folder. Rename one.")
+        with log.collecting():
+            studies.append(load_study(path, RULES, max_rows=max_rows))
+    if log.errors:
+        raise SpecError(log.errors)
+    for note in (note for study in studies for note in study.notes):
+        complain(str(note))
+    return studies
+
+
+def _spec_files(spec: Path) -> list[Path]:
+    try:
+        if not spec.is_dir():
+            return [spec]
+        files = sorted(
+            path for path in spec.iterdir() if path.suffix.lower() in _SUFFIXES and not path.name.startswith(".")
+        )
+    except OSError as error:
+        raise BadCall(f"cannot read {spec}: {error.strerror}.") from None
+    if not files:
+        raise BadCall(f"the folder {spec} holds no .yaml or .yml file. Write one with: batchpower init oneway")
+    return files
+
+
+def describe_study(study: Study) -> str:
+    lines = [f"{study.file[0]} is valid."]
+    for analysis in study.analyses:
+        setup, rows = analysis.setup, analysis.grid.rows
+        axes = " x ".join(f"{axis.key} ({axis.size})" for axis in analysis.grid.swept)
+        lines.append(
+            f"  {setup.name}: {setup.design}, {setup.question}, {rows} row{'s' * (rows != 1)}{f': {axes}' if axes else ''}"
+        )
+    return "\n".join(lines)
+
+
+def write_starter(typed: str, path: Path | None) -> None:
+    try:
+        design = choose(typed, DESIGNS)
+    except Unreadable as error:
+        raise BadCall(f"the design {error.message}. {error.remedy}") from None
+    path = path or Path()
+    if path.is_dir():
+        path /= f"{design}.yaml"
+    if path.exists():
+        raise BadCall(f"{path} exists already. Give another path.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    opening = "# A batchpower study. `batchpower schema` describes every key.\nversion: 1\n"
+    path.write_bytes((opening + DESIGNS[design].words.starter).encode())
+    say(
+        f"Wrote {path}. Edit it, then solve it with: batchpower run {json.dumps(str(path), ensure_ascii=False) if ' ' in str(path) else path}"
+    )
+
+
+def schema_text() -> str:
+    return json.dumps(build_schema(RULES), indent=2)

@@ -1,0 +1,96 @@
+"""A runner on a Dask distributed cluster."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from batchpower.engine.ordered import EngineError, Runner
+
+# The packages whose versions decide the bytes of the results.
+_PACKAGES = ("batchpower", "numpy", "scipy", "pyarrow")
+_CONNECT_SECONDS = 4
+_FIRST_WORKER_SECONDS = 10
+_NO_WORKER_SECONDS = 60
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {name: import_module(name).__version__ for name in _PACKAGES}
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Runner]:
+    """Connect and check the cluster. Dask itself runs a lost worker's tasks again."""
+    try:
+        import distributed
+    except ImportError:
+        raise EngineError('--scheduler needs Dask. In the checkout, run: pip install ".[dask]"') from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # A wrong address, port or protocol each fails in its own way.
+        raise EngineError(
+            f"cannot reach a Dask scheduler at {address} ({type(error).__name__}). Check the address, and that it runs."
+        ) from None
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise EngineError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
+        found = client.get_versions(packages=list(_PACKAGES))
+        expected = _versions() | {"distributed": distributed.__version__}
+        for name, node in {"the scheduler": found["scheduler"], **found["workers"]}.items():
+            _compare(expected, node["packages"], name)
+        ahead = 4 * sum(client.nthreads().values())
+        yield Runner(
+            lambda function, *arguments: client.submit(_checked, _Task(function, arguments), pure=False),
+            ahead,
+            lambda future: _result(client, future),
+        )
+    finally:
+        client.close(timeout=_CONNECT_SECONDS)
+
+
+def _compare(expected: Mapping[str, str], found: Mapping[str, Any], node: str) -> None:
+    for package, version in expected.items():
+        if found.get(package) != version:
+            has = f"{package} {found[package]}" if found.get(package) else f"no {package}"
+            raise EngineError(
+                f"version mismatch: {node} has {has}, and this machine has {version}. Install the same on both."
+            )
+
+
+class _Task:
+    """An opaque parcel, so that Dask does not search the arguments for keys of its own."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments, self.versions = function, arguments, _versions()
+
+
+def _checked(task: _Task) -> Any:
+    """Check again on the worker, which may have joined after the run began."""
+    _compare(task.versions, _versions(), "a worker")
+    return task.function(*task.arguments)
+
+
+def _result(client: Any, future: Any) -> Any:
+    last_seen = time.monotonic()
+    try:
+        while time.monotonic() - last_seen < _NO_WORKER_SECONDS:
+            try:
+                return future.result(timeout=5)
+            except TimeoutError:
+                if client.nthreads():
+                    last_seen = time.monotonic()
+    except EngineError:
+        raise
+    except Exception as error:
+        raise EngineError(f"the Dask cluster failed during the run ({type(error).__name__}). See its logs.") from None
+    raise EngineError(f"the Dask cluster has had no workers for {_NO_WORKER_SECONDS} seconds. Start them again.")

@@ -1,0 +1,483 @@
+# The worked examples of the sources, with their figures as printed. `batchpower verify` recomputes them.
+# Figures under `differs` are those that we do not reproduce on purpose, and the note says why.
+
+- name: power by group size and SD
+  source: PASS 539, example 1
+  spec:
+    design: oneway
+    means: [40, 10, 10, 10]
+    contrast: [-3, 1, 1, 1]
+    solve_for: power
+    n: {from: 2, to: 14, by: 2}
+    sd: [18, 21, 24]
+    dropout: 0.2
+  published:
+    power: [0.34714, 0.27125, 0.22011, 0.75500, 0.62314, 0.51233, 0.91944, 0.82181, 0.71320, 0.97609, 0.92175,
+      0.84022, 0.99342, 0.96755, 0.91476, 0.99830, 0.98714, 0.95609, 0.99958, 0.99509, 0.97803]
+    n_total: [8, 8, 8, 16, 16, 16, 24, 24, 24, 32, 32, 32, 40, 40, 40, 48, 48, 48, 56, 56, 56]
+    n_enrolled: [10, 10, 10, 20, 20, 20, 30, 30, 30, 40, 40, 40, 50, 50, 50, 60, 60, 60, 70, 70, 70]
+    n_dropouts: [2, 2, 2, 4, 4, 4, 6, 6, 6, 8, 8, 8, 10, 10, 10, 12, 12, 12, 14, 14, 14]
+    effect: [-90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90, -90]
+  note: >-
+    The chapter's standard error and noncentrality leave out the SD (2.449 and -36.742 in row 1, for 44.091 and
+    -2.041).
+
+- name: the calculation by hand
+  source: PASS 539, example 2
+  spec:
+    design: oneway
+    solve_for: power
+    n: 5
+    means: [1, 2, 3]
+    contrast: [-2, 1, 1]
+    sd: 5
+  published:
+    power: [0.07972]
+    effect: [3]
+    df: [12]
+
+- name: sample size for four allocations
+  source: PASS 539, example 3
+  spec:
+    design: oneway
+    means: [40, 10, 10, 10]
+    contrast: [-3, 1, 1, 1]
+    solve_for: sample_size
+    power: 0.9
+    allocation: [[1, 1, 1, 1], [2, 1, 1, 1], [3, 1, 1, 1], [4, 1, 1, 1]]
+    sd: [18, 21, 24]
+  published:
+    power: [0.91944, 0.92175, 0.91476, 0.92853, 0.91548, 0.91147, 0.90733, 0.91418, 0.90896, 0.94506, 0.94818,
+      0.90443]
+    n_total: [24, 32, 40, 20, 25, 31, 18, 24, 30, 21, 28, 31]
+    group_sizes: [[6, 6, 6, 6], [8, 8, 8, 8], [10, 10, 10, 10], [8, 4, 4, 4], [10, 5, 5, 5], [13, 6, 6, 6], [9, 3, 3,
+      3], [12, 4, 4, 4], [15, 5, 5, 5], [12, 3, 3, 3], [16, 4, 4, 4], [19, 4, 4, 4]]
+
+- name: power by Simpson's rule
+  source: PASS 592, example 1
+  spec:
+    design: ancova
+    solve_for: power
+    n: [10, 20, 30, 40]
+    means: [20, 11, 10, 12]
+    contrast: [-1, 0.333, 0.333, 0.334]
+    residual_sd: [12, 15, 18]
+    covariates: 3
+    method: simpson
+    dropout: 0.2
+  published:
+    power: [0.48025, 0.33346, 0.24709, 0.80179, 0.61300, 0.46535, 0.93551, 0.79499, 0.64068, 0.98089, 0.89820,
+      0.76844]
+    effect: [-8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999, -8.999]
+    n_enrolled: [50, 50, 50, 100, 100, 100, 150, 150, 150, 200, 200, 200]
+
+- name: the same powers by the exact integral
+  source: PASS 592, example 1
+  spec:
+    design: ancova
+    solve_for: power
+    n: [10, 20, 30, 40]
+    means: [20, 11, 10, 12]
+    contrast: [-1, 0.333, 0.333, 0.334]
+    residual_sd: [12, 15, 18]
+    covariates: 3
+    method: exact
+    dropout: 0.2
+  differs:
+    power: [0.48025, 0.33346, 0.24709, 0.80179, 0.61300, 0.46535, 0.93551, 0.79499, 0.64068, 0.98089, 0.89820,
+      0.76844]
+  note: >-
+    The published powers are low by up to 0.0004, the error of Simpson's rule. Our default is the exact integral.
+
+- name: exact power
+  source: PASS 592, example 2 (Shieh 2017, table 6)
+  spec:
+    design: ancova
+    solve_for: power
+    n: 14
+    means: [0.5, 0.5, 1.5]
+    contrast: [0.5, 0.5, -1]
+    residual_sd: 1
+    covariates: 4
+  published:
+    power: [0.80273]
+    n_total: [42]
+
+- name: sample size for a quadratic contrast
+  source: PASS 434, example 1
+  spec:
+    design: repeated
+    solve_for: sample_size
+    power: 0.9
+    means: [0, -4, -3, 0]
+    multiplier: [1, 2, 3]
+    contrast: quadratic
+    sd: [7, 9]
+    pattern: ar1
+    correlation: 0.6
+    dropout: 0.2
+  published:
+    power: [0.9023, 0.9079, 0.9055, 0.9036, 0.9556, 0.9216]
+    n_total: [21, 34, 7, 10, 5, 6]
+    effect: [7, 7, 14, 14, 21, 21]
+    n_enrolled: [27, 43, 9, 13, 7, 8]
+    n_dropouts: [6, 9, 2, 3, 2, 2]
+    contrast: [[1, -1, -1, 1], [1, -1, -1, 1], [1, -1, -1, 1], [1, -1, -1, 1], [1, -1, -1, 1], [1, -1, -1, 1]]
+  note: >-
+    For an earlier ANOVA table the chapter prints the ratio of mean squares upside down; we use subjects over error.
+
+- name: the calculation by hand
+  source: PASS 434, example 2
+  spec:
+    design: repeated
+    solve_for: power
+    n: 100
+    means: [1, 2, 3]
+    contrast: [-2, 1, 1]
+    sd: 5
+    pattern: ar1
+    correlation: 0.5
+  published:
+    power: [0.8439]
+    effect_size: [0.3]
+    df: [99]
+
+- name: power by group size
+  source: Bergerud 2003, scenario 1
+  spec:
+    design: trend
+    levels: [0, 50, 100, 150, 200]
+    solve_for: power
+    contrast_slope: -2
+    variance: 50
+    baseline: 9
+    n: [7, 8, 9, 10, 11]
+  published:
+    power: [0.62940, 0.69145, 0.74487, 0.79035, 0.82871]
+    df: [30, 35, 40, 45, 50]
+    ncp_f: [5.6, 6.4, 7.2, 8.0, 8.8]
+    ssm: [40, 40, 40, 40, 40]
+    critical_f: [4.17, 4.12, 4.08, 4.06, 4.03]
+    slope: [-0.04, -0.04, -0.04, -0.04, -0.04]
+    fitted_means: [[9, 7, 5, 3, 1], [9, 7, 5, 3, 1], [9, 7, 5, 3, 1], [9, 7, 5, 3, 1], [9, 7, 5, 3, 1]]
+
+- name: power by slope
+  source: Bergerud 2003, scenario 2
+  spec:
+    design: trend
+    levels: [0, 50, 100, 150, 200]
+    solve_for: power
+    slope: [-0.04, -0.045, -0.05, -0.055, -0.06]
+    variance: 50
+    n: 7
+  published:
+    power: [0.62940, 0.73114, 0.81653, 0.88260, 0.92975]
+    contrast_slope: [-2.0, -2.25, -2.5, -2.75, -3.0]
+    ncp_f: [5.6, 7.0875, 8.75, 10.5875, 12.6]
+    ssm: [40, 50.625, 62.5, 75.625, 90]
+
+- name: the line through the grand mean
+  source: Bergerud 2003, scenario 2
+  spec:
+    design: trend
+    levels: [0, 50, 100, 150, 200]
+    solve_for: power
+    contrast_slope: -2.5
+    variance: 50
+    n: 7
+    grand_mean: 5
+  published:
+    fitted_means: [[10, 7.5, 5, 2.5, 0]]
+
+- name: the line through the baseline
+  source: Bergerud 2003, scenario 2
+  spec:
+    design: trend
+    levels: [0, 50, 100, 150, 200]
+    solve_for: power
+    contrast_slope: -2.5
+    variance: 50
+    n: 7
+    baseline: 9
+    response_min: 0
+  published:
+    fitted_means: [[9, 6.5, 4, 1.5, -1]]
+
+- name: power of the depression trial
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: [two-sided, greater]
+    null_value: -4.2
+    group_sizes: [75, 80, 100]
+    solve_for: power
+  published:
+    power: [0.5093, 0.6335]
+    df: [200.4582, 200.4582]
+  note: >-
+    The paper prints the one-sided power with |t|, but its figures use the upper tail alone, as we do.
+
+- name: equal groups for 80% power
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: [two-sided, greater]
+    null_value: -4.2
+    solve_for: sample_size
+    power: 0.8
+  published:
+    group_sizes: [[183, 183, 183], [144, 144, 144]]
+
+- name: power on the standardized scale
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    group_sizes: [75, 80, 100]
+    solve_for: power
+  published:
+    power: [0.6988]
+
+- name: equal groups on the standardized scale
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    unit_costs: [20, 50, 100]
+    solve_for: sample_size
+    power: 0.8
+  published:
+    group_sizes: [[94, 94, 94]]
+    cost: [15980]
+  note: >-
+    The paper's standardized sizes follow from a standardized contrast of -0.10, which it does not state.
+
+- name: the square-root rule, rounded
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    null_value: -4.2
+    unit_costs: [20, 50, 100]
+    solve_for: power
+    group_sizes: [162, 87, 144]
+  published:
+    power: [0.7793]
+    cost: [21990]
+
+- name: least cost
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    null_value: -4.2
+    unit_costs: [20, 50, 100]
+    solve_for: min_cost
+    power: 0.8
+    search: [screening, exact]
+  published:
+    group_sizes: [[173, 93, 152], [173, 93, 152]]
+    cost: [23310, 23310]
+    power: [0.8000, 0.8000]
+
+- name: least total size
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    null_value: -4.2
+    solve_for: min_cost
+    power: 0.8
+    search: [screening, exact]
+  published:
+    group_sizes: [[97, 83, 193], [97, 83, 193]]
+    n_total: [373, 373]
+    power: [0.8003, 0.8003]
+
+- name: most power for 22,000
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    null_value: -4.2
+    unit_costs: [20, 50, 100]
+    solve_for: max_power
+    budget: 22000
+    search: [screening, exact]
+  published:
+    group_sizes: [[160, 88, 144], [160, 88, 144]]
+    power: [0.7795, 0.7795]
+    formula_sizes: [[162.43, 87.73, 143.65], [162.43, 87.73, 143.65]]
+
+- name: least cost, standardized, by screening
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    unit_costs: [20, 50, 100]
+    search: screening
+    solve_for: min_cost
+    power: 0.8
+  published:
+    group_sizes: [[305, 7, 15]]
+    cost: [7950]
+
+- name: least cost, standardized, by the exact search
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    unit_costs: [20, 50, 100]
+    search: exact
+    solve_for: min_cost
+    power: 0.8
+  differs:
+    group_sizes: [[305, 7, 15]]
+    cost: [7950]
+  note: >-
+    Screening misses the optimum: the exact search reaches the same target for 10 less.
+
+- name: least total size, standardized
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    search: screening
+    solve_for: min_cost
+    power: 0.8
+  published:
+    group_sizes: [[73, 62, 143]]
+
+- name: most power for 22,000, standardized, by screening
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    unit_costs: [20, 50, 100]
+    search: screening
+    solve_for: max_power
+    budget: 22000
+  published:
+    group_sizes: [[815, 22, 46]]
+    cost: [22000]
+
+- name: most power for 22,000, standardized, by the exact search
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    standardized_effect: -0.1
+    unit_costs: [20, 50, 100]
+    search: exact
+    solve_for: max_power
+    budget: 22000
+  differs:
+    group_sizes: [[815, 22, 46]]
+  note: >-
+    Screening misses the optimum: the exact search finds more power within the same budget.
+
+- name: the observed test
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    null_value: -4.2
+    group_sizes: [75, 80, 100]
+    solve_for: p_value
+  published:
+    effect: [-2]
+    df: [200.4582]
+    statistic: [1.9927]
+    p_value: [0.0238]
+
+- name: the observed test, standardized
+  source: Jan & Shieh 2019
+  spec:
+    design: welch
+    means: [34.7, 32.3, 35.5]
+    group_variances: [79.21, 57.76, 77.44]
+    contrast: [0.5, 0.5, -1]
+    alternative: greater
+    scale: standardized
+    null_value: -0.25
+    group_sizes: [75, 80, 100]
+    solve_for: p_value
+  published:
+    statistic: [-1.8115]
+    critical_value: [-2.3390]
+    p_value: [0.0149]
+
+- name: the fitted herbicide trend
+  source: Bergerud 2003
+  spec:
+    design: trend
+    levels: [0, 50, 100, 150, 200]
+    solve_for: p_value
+    n: 7
+    variance: 65
+    ss_linear: 315
+    direction: decreasing
+    grand_mean: 5.1
+  published:
+    contrast_slope: [-2.12]
+    contrast_slope_se: [0.96]
+    slope: [-0.0424]
+    se: [0.019]
+    intercept: [9.34]
+    fitted_means: [[9.34, 7.22, 5.10, 2.98, 0.86]]
+    fitted_se: [[2.36, 1.67, 1.36, 1.67, 2.36]]

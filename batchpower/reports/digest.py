@@ -1,0 +1,146 @@
+"""A running summary of an analysis, from which the reports are written. It stays small however long the grid is."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from batchpower.arrays import Array, Text, spread
+from batchpower.reports.tally import Tally
+from batchpower.reports.views import View, evenly
+from batchpower.solvers.layout import COST_QUESTIONS
+from batchpower.solvers.table import Row, Table
+from batchpower.spec.analysis import Analysis
+from batchpower.spec.grid import Axis
+
+STATEMENT_ROWS = 50
+TABLE_ROWS = 120
+_WHOLE_GRID_ROWS = 2000
+_TRACKED_VALUES = 500
+_TRACKED_MESSAGES = 12
+
+
+@dataclass
+class Message:
+    """How often a message came, and the first rows that it came in."""
+
+    count: int = 0
+    rows: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Influence:
+    """The average answer at the two values of an axis between which it differs most."""
+
+    axis: Axis
+    low_position: int
+    low: float
+    high_position: int
+    high: float
+
+
+class Digest(Tally):
+    """`kept` has every row of a small grid. Of a large one it has an even selection and the rows that plots show."""
+
+    def __init__(self, analysis: Analysis, *, all_statements: bool = False) -> None:
+        super().__init__(analysis)
+        grid = analysis.grid
+        self.view = View.of(analysis, dict(analysis.plot))
+        costly = [axis.key for axis in grid.swept if axis.key in ("budget", "power")]
+        self.cost_view = (
+            View.of(analysis, {"x": costly[0]}) if costly and analysis.setup.question in COST_QUESTIONS else None
+        )
+        self.complete = grid.rows <= _WHOLE_GRID_ROWS or all_statements
+        self.stated = np.arange(grid.rows) if all_statements else evenly(grid.rows, STATEMENT_ROWS)
+        self.kept: dict[int, Row] = {}
+        self.extremes: dict[str, tuple[float, Row]] = {}
+        self.messages: dict[tuple[str, str], Message] = {}
+        self.untracked = 0
+        self._tracked = {axis.key: evenly(axis.size, _TRACKED_VALUES) for axis in grid.swept}
+        self._totals = {key: np.zeros((2, len(positions))) for key, positions in self._tracked.items()}
+
+    def add(self, table: Table) -> None:
+        super().add(table)
+        positions = self.analysis.grid.positions(table.numbers)
+        wanted = np.isin(table.numbers, self.stated) | self.complete
+        for view in (self.view, self.cost_view):
+            if view and not self.complete:
+                wanted |= view.covers(positions)
+        if wanted.any():
+            self.kept.update(
+                zip(table.numbers[wanted].tolist(), table.take(np.flatnonzero(wanted)).rows(), strict=True)
+            )
+        answer = spread(table.array(self.answer.name), len(table))
+        solved = np.flatnonzero((table.array("status") == 0) & ~np.isnan(answer))
+        if len(solved):
+            self._note_extremes(table, solved, answer)
+            for key, tracked in self._tracked.items():
+                slots = np.searchsorted(tracked, positions[key][solved])
+                hit = tracked[slots] == positions[key][solved]
+                self._totals[key] += [
+                    np.bincount(slots, weights, len(tracked)) for weights in (hit * answer[solved], hit)
+                ]
+        self._note_messages(table)
+
+    def _demand(self, table: Table, answer: Array) -> Array:
+        """Higher for a row that asks more of the study."""
+        if self.analysis.setup.question != "effect":
+            return -answer if self.answer.name == "power" else answer
+        if self.answer.name == "standardized_effect":
+            return np.abs(answer - table.array("null_value"))
+        return np.abs(answer if self.answer.name == "multiplier" else table.array("ncp") * table.array("se"))
+
+    def _note_extremes(self, table: Table, solved: Array, answer: Array) -> None:
+        for name, scores in (
+            ("lowest", -answer),
+            ("highest", answer),
+            ("hardest", spread(self._demand(table, answer), len(table))),
+        ):
+            row = solved[np.argmax(scores[solved])]
+            if name not in self.extremes or scores[row] > self.extremes[name][0]:
+                self.extremes[name] = float(scores[row]), table.take(np.array([row])).rows()[0]
+
+    def _note_messages(self, table: Table) -> None:
+        texts, statuses = table.values["message"], table.values["status"]
+        assert isinstance(texts, Text) and isinstance(statuses, Text)
+        codes, firsts, counts = np.unique(texts.codes, return_index=True, return_counts=True)
+        for code, first, count in sorted(zip(codes, firsts, counts, strict=True), key=lambda found: found[1]):
+            key = (statuses.at(first), texts.words[code])
+            if key[1] and (key in self.messages or len(self.messages) < _TRACKED_MESSAGES):
+                message = self.messages.setdefault(key, Message())
+                message.count += int(count)
+                message.rows = (message.rows + (table.numbers[texts.codes == code][:STATEMENT_ROWS] + 1).tolist())[
+                    :STATEMENT_ROWS
+                ]
+            elif key[1]:
+                self.untracked += int(count)
+
+    def strongest_influence(self) -> Influence | None:
+        """The swept input across whose values the average answer moves most."""
+        found = []
+        for axis in self.analysis.grid.swept:
+            totals, counts = self._totals[axis.key]
+            means, positions = totals[counts > 0] / counts[counts > 0], self._tracked[axis.key][counts > 0]
+            if len(means) > 1 and np.ptp(means) > 1e-9 * np.abs(means).max():
+                low, high = means.argmin(), means.argmax()
+                found.append(
+                    Influence(axis, int(positions[low]), float(means[low]), int(positions[high]), float(means[high]))
+                )
+        return max(found, key=lambda influence: influence.high - influence.low, default=None)
+
+    def positioned(self, view: View | None = None) -> list[tuple[dict[str, int], Row]]:
+        """The kept rows, or those in a view, each with its positions on the swept axes."""
+        numbers = np.array(list(self.kept))
+        positions = self.analysis.grid.positions(numbers)
+        chosen = np.flatnonzero(view.covers(positions)) if view and positions else range(len(numbers))
+        return [({key: int(at[i]) for key, at in positions.items()}, self.kept[int(numbers[i])]) for i in chosen]
+
+    def position_of(self, row: Row) -> dict[str, int]:
+        return {key: int(at[0]) for key, at in self.analysis.grid.positions(np.array([row["row"] - 1])).items()}
+
+    def table_rows(self) -> list[Row]:
+        whole = self.analysis.grid.rows <= TABLE_ROWS
+        return (
+            list(self.kept.values())
+            if whole
+            else [self.kept[int(n)] for n in evenly(self.analysis.grid.rows, STATEMENT_ROWS)]
+        )

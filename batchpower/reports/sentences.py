@@ -1,0 +1,192 @@
+"""The statements and findings, from the templates and each design's own phrases."""
+
+import re
+from collections import Counter, defaultdict
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from batchpower.designs import DESIGNS
+from batchpower.reports import numbers
+from batchpower.reports.digest import Digest
+from batchpower.reports.views import axis_column, axis_label, lower, setting
+from batchpower.solvers.table import Row
+from batchpower.spec.analysis import Analysis
+from batchpower.spec.parameters import PARAMETERS, POLYNOMIALS
+
+_NOUNS = {"n_total": "total sample size", "cost": "least cost", "p_value": "p-value", "power": "power"}
+_DECIDING = {
+    "sample_size": "decides the study's size",
+    "min_cost": "needs the costliest design",
+    "power": "has the least power",
+}
+_BREAK = re.compile(r"^\s*\|\s*$", re.MULTILINE)
+
+
+@cache
+def environment() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("batchpower.reports"),
+        autoescape=jinja2.select_autoescape(["html"], default_for_string=False),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+    )
+    formats = ("given", "number", "money", "share", "percent", "series", "vector", "count")
+    templates.filters |= {name: getattr(numbers, name) for name in formats}
+    templates.filters["round_off"] = lambda value: float(f"{value:.12g}")
+    templates.filters["p_relation"] = lambda p: re.sub(r"^([<>]?)", lambda m: f"p {m[1] or '='} ", numbers.p_value(p))
+    templates.globals |= {"number": numbers.number, "money": numbers.money}
+    return templates
+
+
+@cache
+def _phrase(source: str) -> jinja2.Template:
+    return environment().from_string(source)
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[ \t\n]+", " ", text).strip()
+
+
+class Narrator:
+    """Words the rows of one analysis."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.words = analysis, DESIGNS[analysis.setup.design].words
+        setup, names = analysis.setup, analysis.group_names
+        factors = " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items())
+        listed = f" ({numbers.series(names)})" if names and not factors else ""
+        groups = "one group" if setup.arms == 1 else f"{setup.arms} parallel groups"
+        contrasts = next((axis for axis in analysis.grid.axes if axis.key == "contrast"), None)
+        self.context: dict[str, Any] = {
+            "setup": setup,
+            "factors": factors,
+            "names": listed,
+            "groups": f"{groups} in a factorial layout of {factors}" if factors else groups + listed,
+            "members": numbers.series([axis_label(contrasts, at) for at in range(contrasts.size)]) if contrasts else "",
+            "group_name": lambda position: names[position] if names else f"group {position + 1}",
+            "phrase": self._design_phrase,
+            "symbol": lambda row: self._design_phrase("symbol", row),
+            "label": _label,
+            "coefficients": _coefficients,
+            "sd_or_variance": _sd_or_variance,
+        }
+
+    def _design_phrase(self, name: str, row: Row) -> str:
+        return _phrase(getattr(self.words, name)).render(self.context, r=row)
+
+    def statement(self, row: Row) -> str:
+        if row["status"] != "ok":
+            return f"Not solved ({row['status']}). {row['message']}"
+        template = environment().get_template("statement.j2")
+        return _one_line(template.render(self.context, r=defaultdict(lambda: None, row)))
+
+
+def _label(row: Row, key: str = "contrast") -> str:
+    label = row[f"{key}_label"]
+    return f" “{label.replace('_', ' ') if label in PARAMETERS[key].choices else label}”" if label else ""
+
+
+def _coefficients(row: Row, key: str = "contrast") -> str:
+    """Coefficients that the program worked out are rounded, unless they are whole."""
+    worked_out = row[f"{key}_label"] in (*POLYNOMIALS, "most_powerful")
+    return f"coefficients {numbers.series(row[key], numbers.number if worked_out else numbers.given)}"
+
+
+def _sd_or_variance(row: Row) -> str:
+    if row["variance"] is not None:
+        return f"variance of {numbers.given(row['variance'])}"
+    return f"standard deviation of {numbers.given(row['sd'])}"
+
+
+def row_settings(digest: Digest, row: Row) -> str:
+    """A row by the values of its swept inputs."""
+    position = digest.position_of(row)
+    whole = row.get("power_type") in ("any", "all")
+    return "; ".join(
+        setting(a, position[a.key]) for a in digest.analysis.grid.swept if not (whole and a.key == "contrast")
+    )
+
+
+def answer_noun(digest: Digest) -> str:
+    setup, answer = digest.analysis.setup, digest.answer
+    if setup.question == "effect":
+        return f"{'largest tolerable' if setup.words['alternative'] == {'equivalence'} else 'detectable'} {lower(answer.label)}"
+    return "highest power" if setup.question == "max_power" else _NOUNS[answer.name]
+
+
+def finding(digest: Digest) -> tuple[str, str]:
+    """An analysis's headline, and the sentences that follow it."""
+    setup, answer = digest.analysis.setup, digest.answer
+    rows = {name: digest.extremes[name][1] if digest.extremes else None for name in ("lowest", "highest", "hardest")}
+
+    def show(value: float) -> str:
+        return (
+            numbers.percent(value)
+            if answer.name == "power"
+            else numbers.cell(value, answer).replace("<", "below ").replace(">", "above ")
+        )
+
+    influence = digest.strongest_influence()
+    text = (
+        environment()
+        .get_template("finding.j2")
+        .render(
+            rows=digest.analysis.grid.rows,
+            solved=digest.solved,
+            unsolved=digest.unsolved,
+            axes=len(digest.analysis.grid.swept),
+            observed=setup.question == "p_value",
+            noun=answer_noun(digest),
+            unit=" subjects" if answer.name == "n_total" else "",
+            show=lambda row: show(row[answer.name]),
+            detail=lambda row: _detail(row, digest),
+            first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",
+            hardest_at=_one_line(row_settings(digest, rows["hardest"])) if rows["hardest"] else "",
+            influence=influence
+            and {
+                "label": lower(axis_column(influence.axis).label),
+                "low": show(round(influence.low) if answer.kind == "whole" else influence.low),
+                "high": show(round(influence.high) if answer.kind == "whole" else influence.high),
+                "low_at": _one_line(setting(influence.axis, influence.low_position)),
+                "high_at": _one_line(setting(influence.axis, influence.high_position)),
+            },
+            deciders=_deciders(digest),
+            deciding=_DECIDING.get(setup.question),
+            **rows,
+        )
+    )
+    headline, rest = _BREAK.split(text, maxsplit=1)
+    return _one_line(headline), _one_line(rest)
+
+
+def _detail(row: Row, digest: Digest) -> str:
+    """The sizes behind an answer, where the answer does not show them."""
+    setup, sizes = digest.analysis.setup, row["group_sizes"]
+    if setup.question == "p_value":
+        return ""
+    equal = len(set(sizes)) == 1
+    groups = f"{numbers.given(sizes[0])} in each group" if equal else f"groups of {numbers.series(sizes)}"
+    if setup.question == "sample_size":
+        return f" ({groups})" if setup.arms > 1 else ""
+    return f", with {numbers.count(row['n_total'], 'subject')}" + (f" ({groups})" if setup.arms > 1 else "")
+
+
+def _deciders(digest: Digest) -> list[tuple[str, int]]:
+    """The hardest contrast of a family, counted over the combinations of the other inputs."""
+    setup = digest.analysis.setup
+    axis = next((axis for axis in digest.analysis.grid.swept if axis.key == "contrast"), None)
+    is_family = "adjust" in setup.keys or "contrast_label" in setup.keys
+    if axis is None or not is_family or setup.question not in _DECIDING or not digest.extremes:
+        return []
+    sign = -1 if setup.question == "power" else 1
+    hardest: dict[tuple[int, ...], tuple[tuple[float, float], int]] = {}
+    overall = digest.extremes["hardest"][1]
+    for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
+        if row["status"] == "ok" and row.get("power_type") in (None, "each"):
+            others = tuple(at for key, at in position.items() if key != "contrast")
+            demand = (sign * row[digest.answer.name], -round(row["power"], 9))
+            if others not in hardest or demand > hardest[others][0]:
+                hardest[others] = demand, position["contrast"]
+    return Counter(_one_line(axis_label(axis, at)) for _, at in hardest.values()).most_common()

@@ -1,0 +1,105 @@
+"""Which axes a plot or a cross-table shows, and what their values are called."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from batchpower.arrays import Array, Text
+from batchpower.reports import numbers
+from batchpower.solvers.layout import column_name
+from batchpower.spec.analysis import Analysis
+from batchpower.spec.columns import Column, describe
+from batchpower.spec.grid import Axis
+from batchpower.spec.parameters import PARAMETERS, PLOT_ROLES
+
+_MOST = {"x": 100, "color": 7, "panel": 6}
+_MOST_CATEGORIES = 28
+# Keys that a reader expects along the horizontal axis, if they have enough values to draw a curve.
+_NATURAL = ("n", "n_total", "budget")
+
+
+def axis_column(axis: Axis) -> Column:
+    return describe(column_name(axis.key))
+
+
+def is_numeric(axis: Axis) -> bool:
+    return PARAMETERS[axis.key].rank == "scalar" and PARAMETERS[axis.key].numeric
+
+
+def axis_value(axis: Axis, position: int) -> float:
+    values = axis.column(axis.key, np.array([position]))
+    assert not isinstance(values, Text)
+    return float(values[0])
+
+
+def axis_label(axis: Axis, position: int) -> str:
+    """The value's label if it has one, and else the value."""
+    for name in (f"{axis.key}_label", axis.key):
+        if name in axis.values:
+            values = axis.column(name, np.array([position]))
+            if not isinstance(values, Text):
+                return "" if np.isnan(values).any() else numbers.cell(values[0].tolist(), axis_column(axis))
+            if values.at(0):
+                return values.at(0)
+    return ""
+
+
+def lower(label: str) -> str:
+    """A column's label inside a sentence. Abbreviations keep their capitals."""
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
+def setting(axis: Axis, position: int) -> str:
+    return f"{lower(axis_column(axis).label)} = {axis_label(axis, position)}"
+
+
+def evenly(size: int, most: int) -> Array:
+    """At most `most` positions, with the first and the last among them."""
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
+
+
+@dataclass(frozen=True)
+class View:
+    """The axis in each role, the positions that it shows, and the axes that are held at their first value."""
+
+    roles: dict[str, Axis]
+    shown: dict[str, Array]
+    held: list[Axis]
+
+    @classmethod
+    def of(cls, analysis: Analysis, chosen: dict[str, str]) -> "View":
+        """Fill the roles that were not `chosen`: the longest numeric axis runs along x."""
+        axes = {axis.key: axis for axis in analysis.grid.swept}
+        roles = {role: axes.pop(key) for role, key in chosen.items()}
+        ranked = sorted(
+            axes.values(),
+            key=lambda a: (
+                not is_numeric(a) or a.size < 3,
+                not (a.key in _NATURAL and a.size > 2),
+                -a.size,
+                not is_numeric(a),
+            ),
+        )
+        for role in PLOT_ROLES:
+            if role not in roles and ranked:
+                roles[role] = ranked.pop(0)
+        if roles and "x" not in roles:
+            roles["x"] = roles.pop("color" if "color" in roles else "panel")
+        limits = _MOST | ({"x": _MOST_CATEGORIES} if roles and not is_numeric(roles["x"]) else {})
+        return cls(roles, {axis.key: evenly(axis.size, limits[role]) for role, axis in roles.items()}, ranked)
+
+    def covers(self, positions: dict[str, Array]) -> Array:
+        """Which rows are in view, given their positions on the swept axes."""
+        masks = [np.isin(positions[key], shown) for key, shown in self.shown.items()]
+        return np.logical_and.reduce(masks + [positions[axis.key] == 0 for axis in self.held])
+
+    def remarks(self) -> str:
+        """What the view leaves out, as sentences."""
+        held = [setting(axis, 0) for axis in self.held]
+        thinned = [
+            f"{len(self.shown[axis.key])} of the {numbers.given(axis.size)} values of {lower(axis_column(axis).label)}"
+            for axis in self.roles.values()
+            if len(self.shown[axis.key]) < axis.size
+        ]
+        sentences = [f"Held fixed: {'; '.join(held)}."] * bool(held)
+        return " ".join(sentences + ([f"Shown: {numbers.series(thinned)}."] if thinned else []))

@@ -1,0 +1,135 @@
+"""The Excel workbook. Rows go to disk as they are solved, and the summary sheets follow at the end."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+from batchpower.reports import arrow, numbers, sheets
+from batchpower.reports.content import Report
+from batchpower.reports.cross_table import add_cross_table
+from batchpower.reports.digest import Digest
+from batchpower.reports.office import repack
+from batchpower.reports.tally import Tally
+from batchpower.solvers.table import Table
+from batchpower.spec.names import file_stem
+
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
+DEFAULT_ROWS = 100_000
+
+
+class WorkbookWriter:
+    """Unless `every_row` is asked for, an analysis of over DEFAULT_ROWS rows is left to its CSV file."""
+
+    def __init__(self, *, every_row: bool) -> None:
+        self.book, self.every_row = Workbook(write_only=True), every_row
+        self.overview = sheets.add_sheet(self.book, "Overview", (30, 38, 70, 11, 11, 32))
+        self.closing = {
+            "Statements": sheets.add_sheet(self.book, "Statements", (28, 8, 130), frozen="A2"),
+            "Columns": sheets.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
+            "References": sheets.add_sheet(self.book, "References", (22, 110), frozen="A2"),
+        }
+        self.data: dict[str, list[Any]] = {}
+        self._cells: dict[bool, list[Any]] = {}
+
+    def add(self, tally: Tally, table: Table) -> None:
+        name, total = tally.analysis.name, tally.analysis.grid.rows
+        if total > DEFAULT_ROWS and not self.every_row:
+            return
+        columns = [column.to_pylist() for column in arrow.typed(table).columns]
+        status = list(tally.columns).index("status")
+        for number, row in zip(table.numbers.tolist(), zip(*columns, strict=True), strict=True):
+            if number % SHEET_ROWS == 0:
+                self._start_sheet(tally, columns, min(total - number, SHEET_ROWS))
+            # A row is written out as it is appended, so its styled cells can serve again.
+            unsolved = row[status] != "ok"
+            cells = zip(self._cells[unsolved], row, strict=True)
+            self.data[name][-1].append(
+                [sheets.fill(c, value) if unsolved or value is not None else None for c, value in cells]
+            )
+
+    def _start_sheet(self, tally: Tally, sample: list[list[Any]], rows: int) -> None:
+        columns = list(tally.columns.values())
+        widths = [
+            min(max(len(column.name) + 2, *(len(v) if isinstance(v, str) else 9 for v in values[:2000])) + 2, 60)
+            for column, values in zip(columns, sample, strict=True)
+        ]
+        sheet = sheets.add_sheet(self.book, tally.analysis.name, widths, frozen="C2")
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
+        sheet.append([sheets.cell(sheet, column.name, "header") for column in columns])
+        formats = [sheets.number_format(column, values[:2000]) for column, values in zip(columns, sample, strict=True)]
+        self._cells = {
+            bad: [sheets.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)
+        }
+        self.data.setdefault(tally.analysis.name, []).append(sheet)
+
+    def save(self, report: Report, digests: Sequence[Digest], path: Path) -> None:
+        crosses = {d.analysis.name: add_cross_table(self.book, d) for d in digests if len(d.analysis.grid.swept) > 1}
+        self._write_overview(report, digests, crosses)
+        statements = [
+            row
+            for section in report.sections
+            for row in [(section.name, None, section.selection)] * bool(section.selection)
+            + [(section.name, *statement) for statement in section.statements]
+        ]
+        used = {name: column for digest in digests for name, column in digest.columns.items()}
+        glossary = [(name, column.label, column.meaning.replace("`", "")) for name, column in used.items()]
+        _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement"), statements[:SHEET_ROWS])
+        _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
+        _write_list(self.closing["References"], ("Source", "Reference"), report.references)
+        order = [self.overview]
+        for name in (digest.analysis.name for digest in digests):
+            order += self.data.get(name, []) + ([crosses[name]] if name in crosses else [])
+        for position, sheet in enumerate([*order, *self.closing.values()]):
+            self.book._sheets.insert(position, self.book._sheets.pop(self.book._sheets.index(sheet)))
+        self.book.properties.title, self.book.properties.creator = report.title, "batchpower"
+        draft = path.with_suffix(".draft")
+        self.book.save(draft)
+        repack(draft, path)
+        draft.unlink()
+
+    def _write_overview(self, report: Report, digests: Sequence[Digest], crosses: dict[str, Any]) -> None:
+        sheet = self.overview
+        sheet.sheet_view.showGridLines = False
+        for row in ([sheets.cell(sheet, report.title, "title")], [sheets.cell(sheet, report.byline, "note")], []):
+            sheet.append(row)
+        headings = ("Analysis", "Question", "Finding", "Rows", "Unsolved", "More")
+        sheet.append(
+            [sheets.cell(sheet, text, "number header" if text in headings[3:5] else "header") for text in headings]
+        )
+        for section, digest in zip(report.sections, digests, strict=True):
+            name, rows = section.name, digest.analysis.grid.rows
+            first, *continued = self.data.get(name, [None])
+            headline = section.headline
+            if first is None:
+                headline += (
+                    f" Its {numbers.given(rows)} rows are in {file_stem(name)}.csv. To have them here too, ask for xlsx "
+                    "by name, with --format or output.formats."
+                )
+            line = [sheets.link(sheet, name, first) if first else sheets.cell(sheet, name, "wrap")]
+            line += [
+                sheets.cell(sheet, value, "wrap", "#,##0")
+                for value in (section.subject, headline, rows, digest.unsolved)
+            ]
+            line += [sheets.link(sheet, "Cross-table and chart", crosses[name])] if name in crosses else []
+            sheet.append(line + [sheets.link(sheet, f"Rows continue: {more.title}", more) for more in continued])
+        sheet.append([])
+        for title, target in self.closing.items():
+            sheet.append([sheets.link(sheet, title, target)])
+
+    def close(self) -> None:
+        """Remove the temporary files of a workbook that was not saved."""
+        for sheet in self.book.worksheets:
+            if not sheet.closed and sheet._writer is not None:
+                for step in (sheet._rows.close if sheet._rows else int, sheet._writer.close, sheet._writer.cleanup):
+                    with suppress(Exception):
+                        step()
+
+
+def _write_list(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    sheet.append([sheets.cell(sheet, text, "header") for text in header])
+    for row in rows:
+        sheet.append([sheets.cell(sheet, value, "wrap") for value in row])

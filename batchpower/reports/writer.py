@@ -1,0 +1,147 @@
+"""Writing a study's files from its stream of solved blocks."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from batchpower.reports import arrow, csv_file
+from batchpower.reports.digest import Digest
+from batchpower.reports.manifest import write_manifest
+from batchpower.reports.staging import staged
+from batchpower.reports.tally import Tally
+from batchpower.solvers.curve import Curve
+from batchpower.solvers.table import Table
+from batchpower.spec.analysis import Analysis
+from batchpower.spec.decoding import disk_name
+from batchpower.spec.names import file_stem
+from batchpower.spec.parameters import DEFAULT_FORMATS
+from batchpower.spec.study import Study
+
+if TYPE_CHECKING:
+    from batchpower.reports.workbook import WorkbookWriter
+
+_NARRATED = {"xlsx", "md", "html", "docx"}
+_ILLUSTRATED = {"html", "docx"}
+
+
+class Solved(NamedTuple):
+    """A block of the analysis at `position` in its study, and its CSV text if a worker has made that already."""
+
+    position: int
+    table: Table
+    csv: bytes | None = None
+
+
+class Output(NamedTuple):
+    """What to write. `named` says that the formats were asked for, and are not just the default."""
+
+    formats: tuple[str, ...]
+    named: bool
+    all_statements: bool = False
+
+    @classmethod
+    def of(cls, study: Study, formats: Sequence[str] | None, *, all_statements: bool = False) -> "Output":
+        asked = formats or study.formats
+        if asked and "docx" in asked and find_spec("docx") is None:
+            raise ModuleNotFoundError('report.docx needs python-docx. In the checkout, run: pip install ".[docx]"')
+        return cls(tuple(asked or DEFAULT_FORMATS), bool(asked), all_statements)
+
+
+class Written(NamedTuple):
+    folder: Path
+    files: list[str]
+    tallies: list[Tally]
+
+
+def table_path(folder: Path, analysis: Analysis, suffix: str) -> Path:
+    return folder / disk_name(f"{file_stem(analysis.name)}.{suffix}")
+
+
+def write_study(
+    study: Study,
+    blocks: Iterable[Solved],
+    directory: Path,
+    output: Output,
+    curve_of: Callable[[Analysis], Curve | None],
+) -> Written:
+    formats = set(output.formats)
+    digests = [Digest(a, all_statements=output.all_statements) for a in study.analyses] if formats & _NARRATED else []
+    tallies: list[Tally] = [*digests] or [Tally(analysis) for analysis in study.analyses]
+    with staged(directory / study.stem) as folder, ExitStack() as stack:
+        workbook = None
+        if "xlsx" in formats:
+            from batchpower.reports.workbook import WorkbookWriter
+
+            workbook = WorkbookWriter(every_row=output.named)
+            stack.callback(workbook.close)
+        for position, group in groupby(blocks, key=lambda solved: solved.position):
+            _write_tables(tallies[position], group, folder, formats, csv_file.DIALECTS[study.dialect], workbook)
+        if digests:
+            _write_reports(study, digests, folder, formats, workbook, curve_of)
+        write_manifest(study, folder)
+        files = sorted(path.name for path in folder.iterdir())
+    return Written(directory / study.stem, files, tallies)
+
+
+def _write_tables(
+    tally: Tally,
+    blocks: Iterable[Solved],
+    folder: Path,
+    formats: set[str],
+    dialect: csv_file.Dialect,
+    workbook: "WorkbookWriter | None",
+) -> None:
+    columns = tuple(tally.columns.values())
+    with ExitStack() as stack:
+        text = parquet = None
+        if "csv" in formats:
+            text = stack.enter_context(table_path(folder, tally.analysis, "csv").open("wb"))
+            text.write(csv_file.header(columns, dialect))
+        if "parquet" in formats:
+            from pyarrow.parquet import ParquetWriter
+
+            file = stack.enter_context(table_path(folder, tally.analysis, "parquet").open("wb"))
+            parquet = stack.enter_context(ParquetWriter(file, arrow.schema(columns)))
+        for _, table, encoded in blocks:
+            tally.add(table)
+            if text:
+                text.write(csv_file.encode(table, dialect) if encoded is None else encoded)
+            if parquet:
+                parquet.write_table(arrow.typed(table))
+            if workbook:
+                workbook.add(tally, table)
+
+
+def _write_reports(
+    study: Study,
+    digests: list[Digest],
+    folder: Path,
+    formats: set[str],
+    workbook: "WorkbookWriter | None",
+    curve_of: Callable[[Analysis], Curve | None],
+) -> None:
+    from batchpower.reports import html, markdown
+    from batchpower.reports.narrative import compose
+
+    figures = None
+    if formats & _ILLUSTRATED:
+        from batchpower.reports.plots import draw_figures
+
+        figures = [draw_figures(digest, curve_of) for digest in digests]
+        for figure in (figure for drawn in figures for figure in drawn):
+            (folder / disk_name(f"{figure.stem}.png")).write_bytes(figure.png)
+            (folder / disk_name(f"{figure.stem}.svg")).write_bytes(figure.svg)
+    report = compose(study, digests, figures)
+    if "md" in formats:
+        (folder / "summary.md").write_bytes(markdown.render(report).encode())
+    if "html" in formats:
+        (folder / "report.html").write_bytes(html.render(report).encode())
+    if "docx" in formats:
+        from batchpower.reports import word
+
+        word.write(report, folder / "report.docx")
+    if workbook:
+        workbook.save(report, digests, folder / "results.xlsx")
