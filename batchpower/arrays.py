@@ -24,6 +24,11 @@ def spread(values: Array, rows: int) -> Array:
     return values if len(values) == rows else np.broadcast_to(values, (rows, *values.shape[1:]))
 
 
+def missing_rows(values: Array) -> Array:
+    """Which rows have no value. A vector is missing as a whole, so its first element tells."""
+    return np.isnan(values) if values.ndim == 1 else missing_rows(values[:, 0])
+
+
 def fold_columns(operation: np.ufunc, values: Array) -> Array:
     """Reduce the last axis strictly left to right, so that a row's result never depends on its block.
 

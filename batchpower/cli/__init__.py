@@ -1,5 +1,5 @@
 """The command line: arguments, terminal output and exit status."""
 
-from batchpower.cli.app import main
+from batchpower.cli.entry import main
 
 __all__ = ["main"]

@@ -1,7 +1,7 @@
 """The commands that solve studies: `run` and `check`."""
 
 import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
 from itertools import groupby
 from pathlib import Path
@@ -24,7 +24,7 @@ _LONG_RUN_SECONDS = 1.0
 def run_studies(
     studies: list[Study],
     directory: Path,
-    formats: list[str] | None,
+    formats: Sequence[str],
     jobs: int | None,
     scheduler: str | None,
     *,
@@ -73,7 +73,8 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
                     )
                 status |= bool(found)
     say(
-        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. Sizes and text are exact."
+        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. "
+        "Sizes and text must be equal."
     )
     return status
 

@@ -1,6 +1,7 @@
 """The commands that work on specs without solving them."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from batchpower.cli.console import BadCall, complain, say
@@ -13,7 +14,7 @@ from batchpower.spec.study import Study, load_study
 _SUFFIXES = (".yaml", ".yml")
 
 
-def load_studies(specs: list[Path], max_rows: int, *, distinct: bool = True) -> list[Study]:
+def load_studies(specs: Sequence[Path], max_rows: int, *, distinct: bool = True) -> list[Study]:
     """Load every spec before any is solved, so that one bad spec stops the run with nothing written."""
     log, studies = Log(), []
     stems: dict[str, Path] = {}
@@ -48,9 +49,8 @@ def describe_study(study: Study) -> str:
     for analysis in study.analyses:
         setup, rows = analysis.setup, analysis.grid.rows
         axes = " x ".join(f"{axis.key} ({axis.size})" for axis in analysis.grid.swept)
-        lines.append(
-            f"  {setup.name}: {setup.design}, {setup.question}, {rows} row{'s' * (rows != 1)}{f': {axes}' if axes else ''}"
-        )
+        size = f"{rows} rows: {axes}" if axes else "1 row"
+        lines.append(f"  {setup.name}: {setup.design}, {setup.question}, {size}")
     return "\n".join(lines)
 
 
@@ -67,9 +67,8 @@ def write_starter(typed: str, path: Path | None) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     opening = "# A batchpower study. `batchpower schema` describes every key.\nversion: 1\n"
     path.write_bytes((opening + DESIGNS[design].words.starter).encode())
-    say(
-        f"Wrote {path}. Edit it, then solve it with: batchpower run {json.dumps(str(path), ensure_ascii=False) if ' ' in str(path) else path}"
-    )
+    typable = f'"{path}"' if " " in str(path) else path
+    say(f"Wrote {path}. Edit it, then solve it with: batchpower run {typable}")
 
 
 def schema_text() -> str:

@@ -22,7 +22,7 @@ class Figure(NamedTuple):
 
 
 def published_examples() -> list[dict[str, Any]]:
-    """Each has a `name`, `source` and `spec`, and its `published` figures by column, as text with the printed digits."""
+    """Each has a `name`, `source` and `spec`, and its `published` figures by column, with the digits as printed."""
     return yaml.load(resources.files("batchpower").joinpath("published.yaml").read_bytes(), yaml.BaseLoader)
 
 

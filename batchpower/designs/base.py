@@ -55,7 +55,7 @@ class Design(ABC):
 
     def group_levels(self, block: Block, setup: Setup) -> Array | None:
         """The levels on which the polynomials in `contrast` are built."""
-        return block["levels"] if "levels" in block else None
+        return block["levels"] if "levels" in block.columns else None
 
     @abstractmethod
     def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:

@@ -88,7 +88,7 @@ class OneWay(Design):
             outcome.put(contrast=self.tested(block, sizes)["contrast"])
             outcome.caution(
                 True,
-                "The most powerful contrast is chosen from the assumed means, so its power is a ceiling and not a plan.",
+                "This contrast is chosen from the assumed means, so its power is a ceiling and not a plan.",
             )
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:

@@ -163,8 +163,8 @@ class Welch(Design):
             outcome.put(standardized_effect=moments.effect, se=se, effect=np.where(np.isnan(given), implied, given))
         outcome.caution(
             (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (setup.question != "p_value"),
-            f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an optimistic approximation. "
-            + ("" if "simulations" in block else "Check it with simulations."),
+            f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
+            "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),
         )
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:

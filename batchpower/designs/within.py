@@ -23,7 +23,8 @@ CHOICE = Choice(
 NEEDS = {"pattern": ("correlation",)}
 SPREAD = (
     "{% if r.covariance %}the covariance matrix {{ r.covariance | vector }}"
-    "{% elif r.ms_error %}a standard deviation of {{ r.sd | number }} and a correlation of {{ r.correlation | number }} "
+    "{% elif r.ms_error %}a standard deviation of {{ r.sd | number }} and a correlation of "
+    "{{ r.correlation | number }} "
     "between any two times (from mean squares of {{ r.ms_subjects | given }} for subjects and {{ r.ms_error | given }} "
     "for error){% else %}"
     "{% if r.time_sds %}standard deviations of {{ r.time_sds | series }}"

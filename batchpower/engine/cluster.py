@@ -1,5 +1,6 @@
 """A runner on a Dask distributed cluster."""
 
+import hashlib
 import logging
 import time
 import warnings
@@ -7,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from batchpower.engine.ordered import EngineError, Runner
@@ -18,9 +20,15 @@ _FIRST_WORKER_SECONDS = 10
 _NO_WORKER_SECONDS = 60
 
 
-@cache
 def _versions() -> dict[str, str]:
-    return {name: import_module(name).__version__ for name in _PACKAGES}
+    return {name: import_module(name).__version__ for name in _PACKAGES} | {"batchpower source": _source_hash()}
+
+
+@cache
+def _source_hash() -> str:
+    """Two checkouts can differ under one version number."""
+    files = sorted(Path(__file__).parent.parent.rglob("*.py"), key=Path.as_posix)
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in files)).hexdigest()[:10]
 
 
 @contextmanager
@@ -44,10 +52,7 @@ def cluster(address: str) -> Iterator[Runner]:
             client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise EngineError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
-        found = client.get_versions(packages=list(_PACKAGES))
-        expected = _versions() | {"distributed": distributed.__version__}
-        for name, node in {"the scheduler": found["scheduler"], **found["workers"]}.items():
-            _compare(expected, node["packages"], name)
+        _check_versions(client)
         ahead = 4 * sum(client.nthreads().values())
         yield Runner(
             lambda function, *arguments: client.submit(_checked, _Task(function, arguments), pure=False),
@@ -56,6 +61,16 @@ def cluster(address: str) -> Iterator[Runner]:
         )
     finally:
         client.close(timeout=_CONNECT_SECONDS)
+
+
+def _check_versions(client: Any) -> None:
+    """Ask first through Dask's own call, which works where batchpower is missing, and then ask the code that will run."""
+    found = client.get_versions(packages=["batchpower"])
+    expected = {name: found["client"]["packages"][name] for name in ("distributed", "batchpower")}
+    for name, node in {"the scheduler": found["scheduler"], **found["workers"]}.items():
+        _compare({package: version for package, version in expected.items() if version}, node["packages"], name)
+    for name, versions in client.run(_versions, on_error="return").items():
+        _compare(_versions(), versions if isinstance(versions, dict) else {}, name)
 
 
 def _compare(expected: Mapping[str, str], found: Mapping[str, Any], node: str) -> None:

@@ -28,7 +28,7 @@ def pattern_variance(scaled: Array, pattern: str, correlation: Array) -> Array:
     total = row_sum(scaled**2)
     if pattern == "compound_symmetry":
         return (1 - correlation) * total + correlation * row_sum(scaled) ** 2
-    for lag in range(1, min(_BANDS.get(pattern, scaled.shape[1]) + 1, scaled.shape[1])):
+    for lag in range(1, scaled.shape[1])[: _BANDS.get(pattern)]:
         total = total + 2 * lag_correlation(pattern, correlation, lag) * row_sum(scaled[:, lag:] * scaled[:, :-lag])
     return total
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from batchpower.arrays import Array, Text, spread
+from batchpower.arrays import Array, Text, missing_rows, spread
 from batchpower.solvers.table import Table
 from batchpower.spec.columns import Column
 
@@ -36,17 +36,17 @@ def strings(words: Sequence[str]) -> Any:
     )
 
 
-def join(pieces: Iterable[Piece]) -> Piece:
-    """Concatenate pieces row by row."""
+def join(pieces: Iterable[Piece], separator: str = "") -> Piece:
+    """Concatenate pieces row by row. Arrow's time goes by the piece, so constant neighbours are merged first."""
     merged: list[Piece] = []
     for piece in pieces:
         if merged and isinstance(piece, str) and isinstance(merged[-1], str):
-            merged[-1] += piece
+            merged[-1] += separator + piece
         else:
             merged.append(piece)
     if len(merged) == 1:
         return merged[0]
-    return pc.binary_join_element_wise(*(strings([p])[0] if isinstance(p, str) else p for p in [*merged, ""]))
+    return pc.binary_join_element_wise(*(strings([p])[0] if isinstance(p, str) else p for p in [*merged, separator]))
 
 
 def word_text(words: Sequence[str], codes: Array) -> Piece:
@@ -85,7 +85,7 @@ def _format(values: Array, decimal: str) -> Any:
 
 def vector_text(values: Array, quote: str = "") -> Piece:
     """Vectors or matrices as JSON text, between `quote`s, and a missing one as nothing."""
-    missing = np.isnan(values.reshape(len(values), -1)[:, 0])
+    missing = missing_rows(values)
     if missing.all():
         return ""
     text = join([quote, *_nested(values), quote])
@@ -119,7 +119,7 @@ def _typed(column: Column, values: Array | Text, rows: int) -> Any:
     if isinstance(values, Text):
         codes = spread(values.codes, rows)
         return strings(values.words).take(_wrap(codes, np.array([not word for word in values.words])[codes]))
-    missing = spread(np.isnan(values.reshape(len(values), -1)[:, 0]), rows)
+    missing = spread(missing_rows(values), rows)
     if column.kind == "vector":
         text = vector_text(values)
         constant = isinstance(text, str)

@@ -4,6 +4,8 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.chart import BarChart, Reference, ScatterChart, Series
+from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.drawing.line import LineProperties
 from openpyxl.utils import get_column_letter
 
 from batchpower.reports import sheets
@@ -58,7 +60,10 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     chart = _chart(sheet, down, len(outer) + 1, min(len(columns), len(COLORS)), charted)
     chart.title, chart.y_axis.title = f"{title} ({held})" if held else title, digest.answer.label
     chart.title.overlay = chart.x_axis.title.overlay = chart.y_axis.title.overlay = False
-    chart.y_axis.number_format = "0.00" if digest.answer.style == "power" else "General"
+    chart.title.tx.rich.p[0].pPr.defRPr.sz = 1200
+    if digest.answer.style == "power":
+        chart.y_axis.number_format, chart.y_axis.scaling.min, chart.y_axis.scaling.max = "0%", 0, 1
+        chart.y_axis.numFmt.sourceLinked = False
     sheet.add_chart(chart, f"{get_column_letter(len(headings) + 2)}{_HEADER_ROW + 1}")
     return sheet
 
@@ -84,5 +89,6 @@ def _chart(sheet: Any, down: Axis, x_column: int, series: int, rows: int) -> Any
         chart.set_categories(x)
     chart.x_axis.title, chart.x_axis.majorGridlines = axis_column(down).label, None
     chart.x_axis.delete = chart.y_axis.delete = chart.varyColors = chart.roundedCorners = False
+    chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E4E8EC"))
     chart.legend.position, chart.width, chart.height = "b", 20, 11
     return chart

@@ -37,10 +37,8 @@ def header(columns: Sequence[Column], dialect: Dialect) -> bytes:
 
 
 def encode(table: Table, dialect: Dialect) -> bytes:
-    pieces = []
-    for column in table.columns:
-        pieces += [_cells(column, table.values[column.name], dialect), dialect.delimiter]
-    lines = arrow.join([*pieces[:-1], dialect.newline])
+    *pieces, last = (_cells(column, table.values[column.name], dialect) for column in table.columns)
+    lines = arrow.join([*pieces, arrow.join([last, dialect.newline])], dialect.delimiter)
     if isinstance(lines, str):
         return lines.encode()
     _, offsets, data = lines.buffers()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 
@@ -18,8 +19,8 @@ _LIBRARIES = {
 }
 
 
-def write_manifest(study: Study, folder: Path) -> None:
-    """Record every file that is in the folder."""
+def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> None:
+    """Record every file that is in the folder. Those in `hashed` had their hash taken as they were written."""
     files = sorted(folder.iterdir(), key=shown_name)
     suffixes = {"", *(path.suffix for path in files)}
     libraries = [name for suffix, names in _LIBRARIES.items() if suffix in suffixes for name in names]
@@ -29,7 +30,7 @@ def write_manifest(study: Study, folder: Path) -> None:
         "spec": {"name": study.file[0], "sha256": study.file[1]},
         "scenario_files": [{"name": name, "sha256": digest} for name, digest in tables],
         "versions": {"batchpower": __version__} | {name: metadata.version(name) for name in libraries},
-        "files": {shown_name(path.name): _sha256(path) for path in files},
+        "files": {shown_name(path.name): hashed.get(path) or _sha256(path) for path in files},
     }
     (folder / NAME).write_bytes((json.dumps(manifest, indent=2, ensure_ascii=False) + "\n").encode())
 

@@ -42,7 +42,7 @@ _METHODS = {
     (
         "search",
         "exact",
-    ): "The exact search covers all whole group sizes, and says proven only when its bounds rule out every other design.",
+    ): "The exact search says proven only when it has ruled out all other whole group sizes.",
     ("search", "screening"): "The screening search tries the whole sizes around the continuous optimum.",
 }
 
@@ -88,7 +88,8 @@ def _section(digest: Digest, figures: list[Figure]) -> Section:
 
 def _cautions(digest: Digest) -> Iterator[Part]:
     items = [
-        f"Row{'s' * (found.count > 1)} {tables.row_list(found.rows, found.count)}{'' if status == 'ok' else f' ({status})'}: {text}"
+        f"Row{'s' * (found.count > 1)} {tables.row_list(found.rows, found.count)}"
+        + (f": {text}" if status == "ok" else f" ({status}): {text}")
         for (status, text), found in digest.messages.items()
     ]
     if digest.untracked:

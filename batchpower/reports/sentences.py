@@ -112,7 +112,8 @@ def row_settings(digest: Digest, row: Row) -> str:
 def answer_noun(digest: Digest) -> str:
     setup, answer = digest.analysis.setup, digest.answer
     if setup.question == "effect":
-        return f"{'largest tolerable' if setup.words['alternative'] == {'equivalence'} else 'detectable'} {lower(answer.label)}"
+        kind = "largest tolerable" if setup.words["alternative"] == {"equivalence"} else "detectable"
+        return f"{kind} {lower(answer.label)}"
     return "highest power" if setup.question == "max_power" else _NOUNS[answer.name]
 
 

@@ -20,7 +20,7 @@ _FORMATS = {
     "p": '[<0.0001]"<0.0001";0.0000',
     "code": "0",
 }
-_TOP = Alignment(vertical="top", wrap_text=True)
+_TOP = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 STYLES: dict[str, dict[str, Any]] = {
     "": {},
     "title": {"font": Font(name="Calibri", size=16, bold=True, color="1F4E79")},
@@ -28,13 +28,15 @@ STYLES: dict[str, dict[str, Any]] = {
     "header": {
         "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
         "fill": PatternFill("solid", fgColor="1F4E79"),
-        "alignment": Alignment(vertical="center"),
+        "alignment": Alignment(horizontal="left", vertical="center", indent=1),
     },
     "wrap": {"alignment": _TOP},
     "link": {"font": Font(name="Calibri", size=11, color="0563C1", underline="single"), "alignment": _TOP},
     "unsolved": {"fill": PatternFill("solid", fgColor="FBE9E4")},
 }
 STYLES["number header"] = STYLES["header"] | {"alignment": Alignment(horizontal="right", vertical="center")}
+# On a data sheet, a centred heading serves both numbers and text, and stays clear of its filter button.
+STYLES["filter header"] = STYLES["header"] | {"alignment": Alignment(horizontal="center", vertical="center")}
 
 
 def number_format(column: Column, sample: Sequence[Any]) -> str:
@@ -68,8 +70,12 @@ def fill(cell: Any, value: Any) -> Any:
 def cell(sheet: Any, value: Any, style: str = "", number_format: str = "General") -> Any:
     made = WriteOnlyCell(sheet)
     made.number_format = number_format
+    if number_format == "@":
+        made.alignment = Alignment(horizontal="left", indent=1)
     for name, setting in STYLES[style].items():
         setattr(made, name, setting)
+    if style == "wrap" and isinstance(value, int):
+        made.alignment = Alignment(horizontal="right", vertical="top")
     return fill(made, value)
 
 

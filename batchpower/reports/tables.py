@@ -1,6 +1,7 @@
 """The tables of an analysis's narrative."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from batchpower.reports import numbers
 from batchpower.reports.content import Grid, Heading, Paragraph, Part
@@ -87,11 +88,14 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
             lines.setdefault(tuple(cell(row) for cell in cells.values()), []).append(row["row"])
         body = [[row_list(shared), *line] for line, shared in lines.items()]
         right = [False, *(not any("[" in line[i] or ", " in line[i] for line in lines) for i in range(len(cells)))]
-        yield from (Heading(title), Grid(["Rows", *cells], body, right), *[Paragraph(note, style="note")] * bool(note))
+        yield Heading(title)
+        yield Grid(["Rows", *cells], body, right)
+        if note:
+            yield Paragraph(note, style="note")
 
     def plain(*names: str) -> dict[str, Callable[[Row], str]]:
         columns = [digest.columns[name] for name in names if name in digest.columns]
-        return {c.label: lambda row, c=c: numbers.cell(row[c.name], c) for c in columns}  # type: ignore[misc]
+        return {column.label: partial(_shown, column) for column in columns}
 
     if not solved:
         return
@@ -109,12 +113,19 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
         yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
 
 
+def _shown(column: Column, row: Row) -> str:
+    return numbers.cell(row[column.name], column)
+
+
 def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:
     """A column for each group's size and share, or two lists when the groups are many."""
     arms, names = digest.analysis.setup.arms, digest.analysis.group_names
 
     def part(row: Row, group: int) -> str:
         return f"{100 * row['group_sizes'][group] / row['n_total']:.1f}%"
+
+    def size_and_part(group: int, row: Row) -> str:
+        return f"{numbers.given(row['group_sizes'][group])} ({part(row, group)})"
 
     if arms > 6:
         return {
@@ -124,7 +135,4 @@ def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:
     labels = (
         names if len(set(names) - {"Rows", "Total size"}) == arms else [f"Group {group + 1}" for group in range(arms)]
     )
-    return {
-        label: lambda row, group=group: f"{numbers.given(row['group_sizes'][group])} ({part(row, group)})"  # type: ignore[misc]
-        for group, label in enumerate(labels)
-    }
+    return {label: partial(size_and_part, group) for group, label in enumerate(labels)}

@@ -14,6 +14,7 @@ from batchpower.reports.content import Bullets, Figure, Grid, Heading, Paragraph
 from batchpower.reports.office import repack
 
 _TEXT_WIDTH = 170  # Millimetres, on A4 with margins of 20.
+_SHORT_TABLE = 15  # Rows that are kept on one page.
 _GREY = RGBColor(0x55, 0x61, 0x6E)
 
 
@@ -69,14 +70,7 @@ def _add(document: Any, part: Part) -> None:
 def _add_table(document: Any, grid: Grid) -> None:
     table = document.add_table(rows=0, cols=len(grid.header), style="Light List Accent 1")
     table.autofit = False
-    # Each column gets room for its longest cell or the longest word of its heading, and long text shares the rest.
-    needs = [
-        5 + 1.75 * min(max(*map(len, title.split() or [""]), len(title) // 2, *(len(row[at]) for row in grid.rows)), 60)
-        for at, title in enumerate(grid.header)
-    ]
-    while sum(needs) > _TEXT_WIDTH:
-        needs[needs.index(max(needs))] *= 0.95
-    for column, need in zip(table.columns, needs, strict=True):
+    for column, need in zip(table.columns, _widths(grid), strict=True):
         column.width = Mm(need)
     for position, texts in enumerate((grid.header, *grid.rows)):
         row = table.add_row()
@@ -87,6 +81,18 @@ def _add_table(document: Any, grid: Grid) -> None:
             paragraph = cell.paragraphs[0]
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.space_after = Pt(1)
-            paragraph.paragraph_format.keep_with_next = position == 0
+            paragraph.paragraph_format.keep_with_next = position == 0 or position < len(grid.rows) <= _SHORT_TABLE
             run = paragraph.add_run(text)
             run.font.size, run.bold = Pt(9), position == 0
+
+
+def _widths(grid: Grid) -> list[float]:
+    """No column is narrower than its longest word, in a wide font. What room is left goes to the long cells."""
+    least, wanted = [], []
+    for title, *cells in zip(grid.header, *grid.rows, strict=True):
+        heading = 2.4 * max(map(len, title.split()), default=0)
+        least.append(4.5 + max(heading, 2.0 * max(len(word) for cell in cells for word in cell.split() or [""])))
+        wanted.append(max(least[-1], 4.5 + max(1.2 * len(title), 1.9 * max(map(len, cells)))))
+    share = min(max((_TEXT_WIDTH - sum(least)) / max(sum(wanted) - sum(least), 1), 0), 1)
+    squeeze = min(_TEXT_WIDTH / sum(least), 1)
+    return [squeeze * low + share * (high - low) for low, high in zip(least, wanted, strict=True)]

@@ -1,7 +1,9 @@
 """The Excel workbook. Rows go to disk as they are solved, and the summary sheets follow at the end."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import errno
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +23,24 @@ SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
 DEFAULT_ROWS = 100_000
 
 
+@contextmanager
+def _os_errors() -> Iterator[None]:
+    """Where lxml is installed openpyxl writes through it, and it reports a full disk as an error of its own."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__name__ != "SerialisationError":
+            raise
+        code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+        raise OSError(code, os.strerror(code), "results.xlsx") from None
+
+
 class WorkbookWriter:
     """Unless `every_row` is asked for, an analysis of over DEFAULT_ROWS rows is left to its CSV file."""
 
     def __init__(self, *, every_row: bool) -> None:
         self.book, self.every_row = Workbook(write_only=True), every_row
-        self.overview = sheets.add_sheet(self.book, "Overview", (30, 38, 70, 11, 11, 32))
+        self.overview = sheets.add_sheet(self.book, "Overview", (30, 44, 70, 11, 11, 26))
         self.closing = {
             "Statements": sheets.add_sheet(self.book, "Statements", (28, 8, 130), frozen="A2"),
             "Columns": sheets.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
@@ -35,6 +49,7 @@ class WorkbookWriter:
         self.data: dict[str, list[Any]] = {}
         self._cells: dict[bool, list[Any]] = {}
 
+    @_os_errors()
     def add(self, tally: Tally, table: Table) -> None:
         name, total = tally.analysis.name, tally.analysis.grid.rows
         if total > DEFAULT_ROWS and not self.every_row:
@@ -54,18 +69,19 @@ class WorkbookWriter:
     def _start_sheet(self, tally: Tally, sample: list[list[Any]], rows: int) -> None:
         columns = list(tally.columns.values())
         widths = [
-            min(max(len(column.name) + 2, *(len(v) if isinstance(v, str) else 9 for v in values[:2000])) + 2, 60)
+            min(max(len(column.name) + 4, *(len(v) if isinstance(v, str) else 9 for v in values[:2000])) + 3, 60)
             for column, values in zip(columns, sample, strict=True)
         ]
         sheet = sheets.add_sheet(self.book, tally.analysis.name, widths, frozen="C2")
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
-        sheet.append([sheets.cell(sheet, column.name, "header") for column in columns])
+        sheet.append([sheets.cell(sheet, column.name, "filter header") for column in columns])
         formats = [sheets.number_format(column, values[:2000]) for column, values in zip(columns, sample, strict=True)]
         self._cells = {
             bad: [sheets.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)
         }
         self.data.setdefault(tally.analysis.name, []).append(sheet)
 
+    @_os_errors()
     def save(self, report: Report, digests: Sequence[Digest], path: Path) -> None:
         crosses = {d.analysis.name: add_cross_table(self.book, d) for d in digests if len(d.analysis.grid.swept) > 1}
         self._write_overview(report, digests, crosses)
@@ -106,8 +122,8 @@ class WorkbookWriter:
             headline = section.headline
             if first is None:
                 headline += (
-                    f" Its {numbers.given(rows)} rows are in {file_stem(name)}.csv. To have them here too, ask for xlsx "
-                    "by name, with --format or output.formats."
+                    f" Its {numbers.given(rows)} rows are in {file_stem(name)}.csv. To have them here too, "
+                    "ask for xlsx by name, with --format or output.formats."
                 )
             line = [sheets.link(sheet, name, first) if first else sheets.cell(sheet, name, "wrap")]
             line += [

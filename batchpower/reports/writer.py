@@ -1,5 +1,6 @@
 """Writing a study's files from its stream of solved blocks."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from importlib.util import find_spec
@@ -77,11 +78,13 @@ def write_study(
 
             workbook = WorkbookWriter(every_row=output.named)
             stack.callback(workbook.close)
+        hashed: dict[Path, str] = {}
+        dialect = csv_file.DIALECTS[study.dialect]
         for position, group in groupby(blocks, key=lambda solved: solved.position):
-            _write_tables(tallies[position], group, folder, formats, csv_file.DIALECTS[study.dialect], workbook)
+            hashed |= _write_tables(tallies[position], group, folder, formats, dialect, workbook)
         if digests:
             _write_reports(study, digests, folder, formats, workbook, curve_of)
-        write_manifest(study, folder)
+        write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
     return Written(directory / study.stem, files, tallies)
 
@@ -93,13 +96,16 @@ def _write_tables(
     formats: set[str],
     dialect: csv_file.Dialect,
     workbook: "WorkbookWriter | None",
-) -> None:
-    columns = tuple(tally.columns.values())
+) -> dict[Path, str]:
+    """Return the CSV file's hash, which is taken on the way so that it overlaps solving."""
+    columns, path = tuple(tally.columns.values()), table_path(folder, tally.analysis, "csv")
+    header = csv_file.header(columns, dialect)
+    digest = hashlib.sha256(header)
     with ExitStack() as stack:
         text = parquet = None
         if "csv" in formats:
-            text = stack.enter_context(table_path(folder, tally.analysis, "csv").open("wb"))
-            text.write(csv_file.header(columns, dialect))
+            text = stack.enter_context(path.open("wb"))
+            text.write(header)
         if "parquet" in formats:
             from pyarrow.parquet import ParquetWriter
 
@@ -108,11 +114,14 @@ def _write_tables(
         for _, table, encoded in blocks:
             tally.add(table)
             if text:
-                text.write(csv_file.encode(table, dialect) if encoded is None else encoded)
+                lines = csv_file.encode(table, dialect) if encoded is None else encoded
+                text.write(lines)
+                digest.update(lines)
             if parquet:
                 parquet.write_table(arrow.typed(table))
             if workbook:
                 workbook.add(tally, table)
+    return {path: digest.hexdigest()}
 
 
 def _write_reports(

@@ -107,7 +107,7 @@ class Problem(Rows):
         return shrunk(np.ones(1), np.arange(len(ncp))) if average is None else average
 
     def _standardized_ceiling(self, low: Array, high: Array, least: Moments, most: Moments) -> Array:
-        """Each tail at its most favourable effect: with the most subjects if that is beyond the null, else the fewest."""
+        """Each tail at its most favourable effect: with the most subjects if that is beyond the null, or fewest."""
         lowest, highest = self.model.effect_range(low, high)
         hypothesis, total = self.hypothesis, np.zeros(1)
         for sign, effect in ((1, highest), (-1, lowest)):
@@ -122,7 +122,7 @@ class Problem(Rows):
 
 @dataclass(frozen=True, kw_only=True)
 class FamilyProblem(Problem):
-    """Rejecting any or `every` one of a family's contrasts. `model` has their average weights, and `models` each one's."""
+    """Rejecting any or `every` one of a family's contrasts, each in `models`. `model` has their average weights."""
 
     models: list[Model]
     every: bool

@@ -7,7 +7,7 @@ from scipy import special
 
 from batchpower.arrays import Array, chunks, row_max, row_min, spread
 from batchpower.designs.base import Design, Draws
-from batchpower.inference.distributions import nct_tail, t_tail
+from batchpower.inference.distributions import nct_tail, t_quantile, t_tail
 from batchpower.solvers.problem import FamilyProblem, Problem
 from batchpower.solvers.task import Task
 
@@ -31,7 +31,7 @@ def simulate(design: Design, task: Task) -> None:
     formula = block["_power"]
     task.outcome.caution(
         (np.abs(formula - power) > _NOTABLE_GAP) & ((formula < least) | (formula > most)),
-        "The simulation disagrees with the formula: the real test has a power of {:.3f}, where the formula gives {:.3f}.",
+        "The simulation disagrees with the formula: the real test has a power of {:.3f}, not {:.3f}.",
         np.minimum(power, 0.999),
         np.minimum(formula, 0.999),
     )
@@ -61,10 +61,9 @@ def _rejection_rates(design: Design, task: Task) -> tuple[float, float]:
     for part in chunks(studies, max(_CHUNK_VALUES // width, 64)):
         draws = design.draw(row, family, sizes, rng, part.stop - part.start)
         scores = _scores(problem, draws, effects, row["critical_value"], ses)
-        power += np.count_nonzero((row_min(scores) if every else row_max(scores)) > 0)
-        alpha += np.count_nonzero(
-            row_max(_scores(problem, draws, problem.hypothesis.null, row["critical_value"], ses)) > 0
-        )
+        power += int(((row_min(scores) if every else row_max(scores)) > 0).sum())
+        at_null = _scores(problem, draws, problem.hypothesis.null, row["critical_value"], ses)
+        alpha += int((row_max(at_null) > 0).sum())
     return power / studies, alpha / studies
 
 
@@ -79,4 +78,9 @@ def _scores(problem: Problem, draws: Draws, effects: Array, critical: Array, se:
     margins = hypothesis.distance(estimates) / draws.se
     if problem.model.pooled:
         return margins - hypothesis.sign * critical
-    return level - t_tail(margins, draws.df[:, None])  # Each study has its own degrees of freedom.
+    # Each study has its own ν, but only a statistic between the extremes' critical values needs its own p-value.
+    ends = t_quantile(level, np.array([draws.df.min(), draws.df.max()]))
+    scores = margins - ends.mean()
+    close = np.flatnonzero((margins[:, 0] >= ends.min()) & (margins[:, 0] <= ends.max()))
+    scores[close, 0] = level - t_tail(margins[close, 0], draws.df[close])
+    return scores

@@ -18,7 +18,7 @@ _FAR_RUNG = 1e6
 
 @dataclass
 class Found:
-    """Each row's lowest known rung that reaches the target, with its power and critical value. Power is NaN for none."""
+    """Each row's lowest known rung that reaches the target, with its power and critical value. Or NaN for none."""
 
     rung: Array
     power: Array
@@ -67,7 +67,7 @@ def reject_hopeless(task: Task, shares: Array) -> None:
     task.outcome.unattainable(signal == 0, "There is no effect to detect: the true value equals the null value.")
     task.outcome.unattainable(
         signal < 0,
-        f"The effect is in the wrong direction for the alternative {alternative}, so more subjects only lower the power.",
+        f"The effect is in the wrong direction for the alternative {alternative}, so no size helps.",
     )
 
 

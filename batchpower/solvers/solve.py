@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, row_sum
+from batchpower.arrays import Array, Text, missing_rows, row_sum
 from batchpower.designs import DESIGNS
 from batchpower.designs.base import Design
 from batchpower.designs.outcome import Outcome
@@ -99,10 +99,10 @@ def _logistics(block: Block, sizes: Array, total: Array) -> dict[str, Array]:
 
 def _merged(column: Column, given: Array | Text | None, result: Array | Text | None) -> Array | Text:
     """A row's input where it has one, and its result otherwise."""
-    if given is None and result is None:
-        return Text.constant("") if column.kind == "text" else np.full((1, 1) if column.kind == "vector" else 1, np.nan)
-    if given is None or result is None:
-        return result if given is None else given  # type: ignore[return-value]
-    assert not isinstance(given, Text)
-    missing = np.isnan(given.reshape(len(given), -1)[:, 0])
+    if given is None:
+        empty = np.full((1, 1) if column.kind == "vector" else 1, np.nan)
+        return result if result is not None else Text.constant("") if column.kind == "text" else empty
+    if result is None or isinstance(given, Text):
+        return given
+    missing = missing_rows(given)
     return choose_rows(missing, result, given) if missing.any() else given

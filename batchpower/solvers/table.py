@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from batchpower.arrays import Array, Text, take
+from batchpower.arrays import Array, Text, missing_rows, take
 from batchpower.spec.columns import Column
 
 Row = dict[str, Any]
@@ -41,7 +39,7 @@ class Table:
         if isinstance(values, Text):
             cells: list[Any] = [values.words[code] or None for code in values.codes]
         else:
-            missing = np.isnan(values).reshape(len(values), -1)[:, 0]
+            missing = missing_rows(values)
             cells = [None if gap else cell for cell, gap in zip(values.tolist(), missing, strict=True)]
             if column.kind == "whole":
                 cells = [None if cell is None else int(cell) for cell in cells]

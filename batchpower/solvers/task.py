@@ -1,6 +1,7 @@
 """What a question works on, and how it is set up from a block."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def pose(design: Design, block: Block, setup: Setup, outcome: Outcome) -> Proble
     members = _members(design, block, setup) if method == "dunnett" or kind != "each" else None
     if members is not None and kind != "each":
         models = [design.model(block.adding(contrast=members[:, i]), setup, outcome) for i in range(members.shape[1])]
-        weights = sum(model.weights / row_sum(model.weights)[:, None] for model in models)
+        weights = reduce(np.add, (model.weights / row_sum(model.weights)[:, None] for model in models))
         model = replace(models[0], weights=weights)
         problem: Problem = FamilyProblem(
             model, _hypothesis(block), adjustment, members, models=models, every=kind == "all"

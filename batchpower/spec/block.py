@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, take
+from batchpower.arrays import Array, Text, missing_rows, take
 from batchpower.spec.parameters import PARAMETERS
 
 Columns = dict[str, Array | Text]
@@ -57,7 +57,7 @@ class Block:
             if isinstance(column, Text):
                 varying = column.codes if key in PARAMETERS and PARAMETERS[key].kind == "word" else None
             else:
-                varying = _missing(column)
+                varying = missing_rows(column)
             if varying is not None and varying.min() != varying.max():
                 kind = np.unique(kind * (int(varying.max()) + 1) + varying, return_inverse=True)[1]
         for value in range(int(kind.max()) + 1):
@@ -66,13 +66,9 @@ class Block:
             present = {
                 key: column
                 for key, column in part.columns.items()
-                if (column.at(0) if isinstance(column, Text) else not _missing(column[:1])[0])
+                if (column.at(0) if isinstance(column, Text) else not missing_rows(column[:1])[0])
             }
             yield rows, Block(part.numbers, present)
-
-
-def _missing(column: Array) -> Array:
-    return np.isnan(column[(slice(None), *[0] * (column.ndim - 1))])
 
 
 def choose_rows(mask: Array, chosen: Array | Text, other: Array | Text) -> Array | Text:

@@ -44,7 +44,7 @@ class Document:
         self.tree = root.holding(self._header(top) | {"analyses": root.holding(analyses)})
 
     def _header(self, top: Entries) -> Entries:
-        header = {key: self._read(top[key], _HEADER[key]) for key in ("version", "title") if key in top}
+        header: Entries = {key: self._read(top[key], _HEADER[key]) for key in ("version", "title") if key in top}
         version = header.get("version")
         if version and not version.bad and version.value != 1:
             remedy = "Write version: 1, or install a batchpower that knows this format."

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from batchpower.spec.nodes import Node
@@ -105,7 +105,7 @@ def check_list_commas(items: Sequence[Node]) -> None:
     if not all(isinstance(item.value, str) and item.place.line for item in items):
         return
     starts = [0]
-    for before, after in zip(items, items[1:], strict=False):
+    for before, after in pairwise(items):
         tight = after.place[1:3] == (before.place.line, before.place.column + len(before.value) + 1)
         starts.append(starts[-1] + (not tight))
     runs = [
@@ -117,7 +117,7 @@ def check_list_commas(items: Sequence[Node]) -> None:
         if spaced_elsewhere or re.search(r"(^|,)[+-]?[1-9]?\d{0,2},0\d", run) or re.search(r"\d,\d+[ ;]", run):
             raise Unreadable(
                 f"seems to have a decimal comma or a thousands separator in {quoted(run)}",
-                f"Write decimals with a point ({run.replace(',', '.', 1)}), and put a space after each comma of a list.",
+                f"Write decimals with a point ({run.replace(',', '.', 1)}), and a space after each comma of a list.",
             )
 
 

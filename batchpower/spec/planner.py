@@ -64,8 +64,8 @@ def _scenario_axis(given: Given, patterns: list[Pattern], expanded: Expanded, ru
     scenarios = given.scenarios
     assert scenarios is not None
     size = len(scenarios.labels)
-    values: Values = {"scenarios": Text.of(scenarios.labels)} | {
-        name: Text.of(n) for name, n in scenarios.notes.items()
+    values: Values = {
+        name: Text.of(cells) for name, cells in ({"scenarios": scenarios.labels} | scenarios.notes).items()
     }
     codes: dict[str, Array] = {}
     for setting in scenarios.settings.values():

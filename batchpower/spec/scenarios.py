@@ -139,7 +139,7 @@ class _Table:
         bare = re.sub(r"\s*[(\[%].*|[\s_.-]*\d+$", "", text)
         close = suggest(text, keys, cutoff=0.8) or (suggest(bare, keys, cutoff=0.8) if bare else [])
         wordy = all(
-            isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}", cell) or blank(cell) for cell in self._cells(column)
+            (isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}", cell)) or blank(cell) for cell in self._cells(column)
         )
         # A column of words cannot be meant as a number, so `test` or `cost_centre` is not taken for a slip.
         if close and not (wordy and not any(PARAMETERS[key].choices for key in close)) and not text.endswith("_label"):

@@ -66,7 +66,7 @@ def _study_properties() -> Json:
             "properties": {
                 "formats": {"description": "The formats to write.", "default": list(DEFAULT_FORMATS), **formats},
                 "csv_dialect": {
-                    "description": "`excel` adds a byte-order mark; `excel_eu` also uses semicolons and decimal commas.",
+                    "description": "`excel` adds a byte-order mark; `excel_eu` also semicolons and decimal commas.",
                     "enum": list(DIALECTS),
                     "default": DIALECTS[0],
                 },
@@ -132,7 +132,8 @@ def _shape(parameter: Parameter) -> Json:
         return _mapping_shape(parameter)
     if parameter.rank == "fixed":
         whole = {"type": "integer", **_limits(parameter)}
-        return {"text": _LABEL, "names": {"type": "array", "items": _LABEL}}.get(parameter.kind, whole)
+        shapes: dict[str, Json] = {"text": _LABEL, "names": {"type": "array", "items": _LABEL}}
+        return shapes.get(parameter.kind, whole)
     number = {"$ref": f"#/$defs/{parameter.key}.number"}
     if parameter.rank == "scalar":
         steps = {

@@ -87,7 +87,8 @@ def _analyses(
             if rows <= max_rows < rows + analysis.grid.rows:
                 longest = max(analysis.grid.axes, key=lambda axis: axis.size)
                 total = rows + analysis.grid.rows
-                message = f"the study has {f'{total:,}' if total < 10**30 else 'countless'} rows, over the limit of {max_rows:,}"
+                count = f"{total:,}" if total < 10**30 else "countless"
+                message = f"the study has {count} rows, over the limit of {max_rows:,}"
                 remedy = f"Give {longest.key} fewer values, or raise the limit with --max-rows."
                 log.error(given.places.get(longest.key, node.place), message, remedy)
             rows += analysis.grid.rows

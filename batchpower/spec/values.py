@@ -1,4 +1,4 @@
-"""Giving each key's text its type and shape, by the key's rank. What comes out is the data that the schema describes."""
+"""Giving each key's text its type and shape, by the key's rank. The result is the data that the schema describes."""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -136,8 +136,9 @@ class ValueReader:
         """The numbers of a list, however they were separated."""
         if isinstance(node.value, dict):
             raise Unreadable("takes a list of numbers here, not a mapping")
-        items = node.value if isinstance(node.value, list) else [node]
-        check_list_commas(items)
+        items = [node]
+        if isinstance(node.value, list):
+            check_list_commas(items := node.value)
         pieces = []
         for item in items:
             texts = split_list(item.value, self.parameter) if isinstance(item.value, str) else []

@@ -25,6 +25,7 @@ _STRUCTURE = re.compile(
     rf"|(?<=[,\[{{])[ {_ODD_SPACE}]+|(?<=\w:)[ {_ODD_SPACE}]+|(?<![ {_ODD_SPACE}])[ {_ODD_SPACE}]+(?=[#\]}}]|$)",
     re.MULTILINE,
 )
+_RATIO = re.compile(r"(\ballocation: +)([\d.]+(?: ?: ?[\d.]+)+)", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _REMEDIES = (
     ("mapping values", "Check the indentation, and put text that holds a colon in quotes."),
@@ -60,6 +61,8 @@ def _mend_spaces(text: str, source: Source, log: Log) -> str:
         log.raise_errors()
     text = re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\x0c\x85\u2028\u2029]", " ", text))
     text = _STRUCTURE.sub(lambda found: re.sub(f"[{_ODD_SPACE}]", " ", found[0]), text)
+    # A ratio typed as `2 : 1` would be a mapping to YAML, unless its spaces are ones that YAML does not see.
+    text = _RATIO.sub(lambda found: found[1] + found[2].replace(" ", "\u00a0"), text)
     return re.sub(r"^( *)[–—−•](?= )", r"\1-", text, flags=re.MULTILINE)
 
 
@@ -94,7 +97,7 @@ class _Builder:
     def _node(self, event: Any, depth: int) -> Node:
         place = Place(self.source, event.start_mark.line + 1, event.start_mark.column + 1)
         if isinstance(event, yaml.AliasEvent):
-            return self._alias(event.anchor, place, depth)
+            return self._alias(str(event.anchor), place, depth)
         if event.tag not in _PLAIN_TAGS:
             raise refuse(place, f"the tag {quoted(event.tag)} is not allowed", "Remove it, or put the text in quotes.")
         before, deepest, self.deepest = self.values, self.deepest, depth

@@ -35,6 +35,7 @@ def search_exactly(search: Search) -> bool:
     proven = passes.prove()
     if search.target is None and search.best_power >= CERTAIN:  # All such powers tie, so the cheapest design wins.
         cheapest = replace(search, target=CERTAIN)
+        cheapest.offer(np.clip(np.ceil(np.geomspace(1e-9, 1, 600)[:, None] * search.start), search.least, search.most))
         proven = _Passes(cheapest).prove()
         search.best, search.best_cost, search.best_power = cheapest.best, cheapest.best_cost, cheapest.best_power
     elif not proven and not problem.model.standardized:

@@ -57,8 +57,8 @@ def _reject_impossible(task: Task) -> None:
     block, groups, limit = task.block, task.setup.arms, most_groups(task.problem)
     task.outcome.invalid(
         block.word("search") == "screening" and groups > limit,
-        f"Screening tries 4^G designs, which is {4.0**groups:,.0f} for {groups} groups, so it is limited to {limit} groups. "
-        "Use search: exact.",
+        f"Screening tries 4^G designs, which is {4.0**groups:,.0f} for {groups} groups, "
+        f"so it is limited to {limit} groups. Use search: exact.",
     )
     reject_hopeless(task, np.ones((1, groups)))
     if "budget" in block:

@@ -1,0 +1,59 @@
+"""Other tools, timed on a sample of the headline's rows. Their start-up is not counted."""
+
+import shutil
+import subprocess
+import time
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+_R_PROGRAM = """
+suppressMessages(library(pwr))
+rows <- read.csv(file("stdin"))
+solve <- function(d, a, p) pwr.t.test(d = d, sig.level = a, power = p)$n
+seconds <- system.time(n <- mapply(solve, rows$effect, rows$alpha, rows$target_power))[["elapsed"]]
+cat(sprintf("%.12g", c(seconds, n)), sep = "\\n")
+"""
+
+
+class PeerRun(NamedTuple):
+    """`sizes` are the fractional sizes of each group, as the peer gives them."""
+
+    seconds_per_row: float
+    sizes: np.ndarray
+
+
+def _timed(solve: Callable[[float, float, float], float], rows: pd.DataFrame) -> PeerRun:
+    arguments = list(zip(rows["effect"], rows["alpha"], rows["target_power"], strict=True))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        solve(*arguments[0])
+        start = time.perf_counter()
+        sizes = [float(np.squeeze(solve(*row))) for row in arguments]
+    return PeerRun((time.perf_counter() - start) / len(rows), np.array(sizes))
+
+
+def statsmodels(rows: pd.DataFrame) -> PeerRun:
+    from statsmodels.stats.power import TTestIndPower
+
+    return _timed(lambda d, alpha, power: TTestIndPower().solve_power(d, alpha=alpha, power=power), rows)
+
+
+def pingouin(rows: pd.DataFrame) -> PeerRun:
+    from pingouin import power_ttest
+
+    return _timed(lambda d, alpha, power: power_ttest(d=d, alpha=alpha, power=power), rows)
+
+
+def r_pwr(rows: pd.DataFrame) -> PeerRun | None:
+    """None if R or its pwr package is not installed."""
+    if not shutil.which("Rscript"):
+        return None
+    done = subprocess.run(["Rscript", "-e", _R_PROGRAM], input=rows.to_csv(), capture_output=True, text=True)
+    if done.returncode:
+        return None
+    seconds, *sizes = map(float, done.stdout.split())
+    return PeerRun(seconds / len(rows), np.array(sizes))

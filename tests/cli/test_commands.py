@@ -1,0 +1,152 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import batchpower
+from batchpower.designs import DESIGNS
+from tests.helpers import COMMAND, ROOT, TWO_GROUPS, WELCH, cli, contents, read_csv, write
+
+
+def test_run_shows_a_table_and_where_the_files_went(tmp_path):
+    done = cli(
+        "run",
+        write(tmp_path, TWO_GROUPS | {"effect": {"from": 0.5, "to": 1, "count": 60}}),
+        "--statements",
+        "all",
+        cwd=tmp_path,
+    )
+    assert (done.returncode, done.stderr) == (0, "") and "0.8015" in done.stdout and "48 more rows" in done.stdout
+    assert str(tmp_path.joinpath("outputs", "study").relative_to(tmp_path)) in done.stdout
+    names = ["manifest.json", "oneway.csv", "oneway.png", "oneway.svg", "report.html", "results.xlsx", "summary.md"]
+    assert sorted(contents(tmp_path / "outputs" / "study")) == names
+    assert (tmp_path / "outputs/study/summary.md").read_text("utf-8").count("\n**Row ") == 60
+
+
+@pytest.mark.parametrize(
+    ("effects", "options", "status"), [([0.5, 0], [], 0), ([0.5, 0], ["--strict"], 3), ([0], [], 3)]
+)
+def test_unsolved_rows_set_the_status_and_are_still_written(tmp_path, effects, options, status):
+    done = cli(
+        "run", write(tmp_path, TWO_GROUPS | {"effect": effects}), "--format", "csv", "-q", *options, cwd=tmp_path
+    )
+    assert (done.returncode, done.stdout) == (status, "")
+    assert len(read_csv(tmp_path / "outputs/study/oneway.csv")) == len(effects)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "good.yaml", "bad.yaml"], "bad.yaml:9:8: power must be"),
+        (["run", "gone.yaml"], "cannot read"),
+        (["run", "good.yaml", "other"], "same stem"),
+        (["run", "good.yaml", "--format", "pdf"], "choices are"),
+        (["run", "good.yaml", "--jobs", "0"], "--jobs"),
+        (["init", "anova"], "Did you mean oneway"),
+        (["init", "welch", "good.yaml"], "exists already"),
+    ],
+)
+def test_a_bad_call_writes_nothing(tmp_path, arguments, words):
+    (tmp_path / "other").mkdir()
+    for name, text in {"good.yaml": WELCH, "other/Good.yml": WELCH, "bad.yaml": WELCH.replace("0.8", "80")}.items():
+        write(tmp_path, text, name)
+    before = contents(tmp_path)
+    done = cli(*arguments, cwd=tmp_path)
+    assert done.returncode == 2 and words in done.stderr and contents(tmp_path) == before
+
+
+def test_without_the_docx_extra_the_message_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "docx", None)
+    with pytest.raises(ModuleNotFoundError, match=r"\[docx\]"):
+        batchpower.run(TWO_GROUPS).write(tmp_path, "docx")
+    assert not contents(tmp_path)
+
+
+def test_validate_counts_rows_without_the_numeric_libraries(tmp_path):
+    spec = write(tmp_path, TWO_GROUPS | {"effect": {"from": 1, "to": 3e7, "by": 1}, "alpha": [0.05, 0.01]})
+    done = cli("validate", spec, "--max-rows", 10**8, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.returncode == 0 and "60000000 rows: effect (30000000) x alpha (2)" in done.stdout
+    assert not any(name in done.stderr for name in ("scipy", "pandas", "pyarrow", "matplotlib"))
+
+
+def test_a_csv_run_imports_no_report_library(tmp_path):
+    done = cli("run", write(tmp_path, WELCH), "--format", "csv", cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.returncode == 0
+    assert not any(
+        f" {name}\n" in done.stderr
+        for name in ("scipy.stats", "pandas", "matplotlib", "openpyxl", "docx", "distributed")
+    )
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_init_writes_a_spec_that_runs_without_a_note(tmp_path, caplog, design):
+    assert cli("init", design, cwd=tmp_path).returncode == 0
+    assert (batchpower.run(tmp_path / f"{design}.yaml").tables[design]["status"] == "ok").all() and not caplog.text
+
+
+def test_schema_version_and_verify():
+    assert cli("schema").stdout.splitlines() == (ROOT / "schemas" / "study.schema.json").read_text().splitlines()
+    assert cli("--version").stdout.strip() == f"batchpower {batchpower.__version__}"
+    done = cli("verify")
+    assert (
+        (done.returncode, done.stderr) == (0, "") and "known difference" in done.stdout and "DIFFERS" not in done.stdout
+    )
+
+
+@pytest.mark.parametrize("dialect", ["standard", "excel_eu"])
+def test_check_names_the_rows_and_columns_that_differ(tmp_path, dialect):
+    spec = write(tmp_path, TWO_GROUPS | {"effect": [1, 0.5], "output": {"csv_dialect": dialect}})
+    assert "missing" in cli("check", spec, cwd=tmp_path).stdout and not (tmp_path / "outputs").exists()
+    _, path = batchpower.run(spec).write(tmp_path / "outputs", "csv")
+    stored = path.read_bytes()
+    path.write_bytes(stored.replace(b"801459557922", b"801459557999"))
+    assert cli("check", spec, cwd=tmp_path).returncode == 0
+    path.write_bytes(
+        stored.replace(b"801459557922", b"801459657922").replace(b"[17, 17]", b"[17, 18]") + stored.splitlines()[-1]
+    )
+    done = cli("check", spec, cwd=tmp_path)
+    assert done.returncode == 1 and all(
+        words in done.stdout for words in ("row 1, group_sizes", "row 2, power", "has 3 rows")
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locales")
+def test_an_ascii_locale_and_a_folder_with_accents(tmp_path):
+    folder = tmp_path / "mes études"
+    folder.mkdir()
+    write(folder, "label,sd\nμ élevé,2\nb,1\n", "données.csv")
+    write(folder, TWO_GROUPS | {"name": "Größe", "title": "Šidák ≥ α", "scenarios": "données.csv"}, "é 1.yaml")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert cli("run", folder, "-o", folder, env=ascii_only).returncode == 0
+    assert read_csv(folder / "é 1" / "Größe.csv")[0]["scenario"] == "μ élevé"
+    assert "données.csv" in (folder / "é 1" / "manifest.json").read_text("utf-8")
+    assert cli("check", folder, "-o", folder, env=ascii_only).returncode == 0
+
+
+def test_a_closed_pipe_does_not_stop_the_work(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    specs = [write(tmp_path, WELCH, name) for name in ("a.yaml", "b.yaml")]
+    done = subprocess.run(
+        [*COMMAND, "run", *specs, "--format", "csv"], cwd=tmp_path, stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (0, b"") and (tmp_path / "outputs/b/base.csv").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_progress_bar_on_a_terminal_only(tmp_path):
+    spec = write(tmp_path, TWO_GROUPS | {"effect": {"from": 0.1, "to": 1, "count": 100_000}})
+    assert cli("run", spec, "--format", "csv", cwd=tmp_path).stderr == ""
+    screen, terminal = os.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run(
+        [*COMMAND, "run", spec, "--format", "csv"],
+        cwd=tmp_path,
+        stdout=subprocess.DEVNULL,
+        stderr=terminal,
+        env=environment,
+        timeout=60,
+    )
+    assert b"Solving 100,000 rows" in os.read(screen, 4096)

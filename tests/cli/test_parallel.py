@@ -1,0 +1,100 @@
+"""Any number of jobs or workers gives the same bytes. The cluster is real, and listens on the loopback address only."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+
+from tests.helpers import COMMAND, DESIGNS, TWO_GROUPS, cli, contents, write
+
+LIGHT = TWO_GROUPS | {"name": "light", "effect": {"from": 0, "to": 1, "count": 70_000}}
+SIMULATED = DESIGNS["welch"] | {
+    "name": "simulated",
+    "solve_for": "power",
+    "effect": 2,
+    "n": {"from": 3, "to": 42, "by": 1},
+    "simulations": 200_000,
+}
+COSTS = DESIGNS["welch"] | {
+    "name": "costs",
+    "solve_for": "min_cost",
+    "effect": {"from": 1, "to": 3, "count": 60},
+    "power": 0.8,
+}
+FORMATS = ("--format", "csv,parquet,md")
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.mark.parametrize(
+    "analyses", [[LIGHT, SIMULATED | {"simulations": 30_000}], [COSTS]], ids=["threads", "processes"]
+)
+def test_jobs_do_not_change_the_files(tmp_path, analyses):
+    spec = write(tmp_path, {"analyses": analyses})
+    for jobs in (1, 3):
+        assert cli("run", spec, "-o", tmp_path / str(jobs), "--jobs", jobs, *FORMATS).returncode == 0
+    assert contents(tmp_path / "1") == contents(tmp_path / "3")
+
+
+def test_an_unreachable_scheduler(tmp_path):
+    done = cli("run", write(tmp_path, TWO_GROUPS), "--scheduler", free_address(), cwd=tmp_path)
+    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "cannot reach" in done.stderr
+    assert not (tmp_path / "outputs").exists()
+
+
+def test_a_cluster_that_loses_a_worker_and_one_of_another_version(tmp_path):
+    from distributed import Client
+
+    spec, address = write(tmp_path, {"analyses": [SIMULATED, COSTS, LIGHT]}), free_address()
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [
+                sys.executable,
+                "-m",
+                "dask",
+                *arguments,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            process = subprocess.Popen(
+                command,
+                cwd=tmp_path,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
+            )
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", address.rsplit(":", 1)[1])
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny", "--name", f"w{i}") for i in range(2)]
+        assert cli("run", spec, "-o", tmp_path / "here", "--jobs", 1, *FORMATS).returncode == 0
+        client = stack.enter_context(Client(address, timeout=60, set_as_default=False))
+        client.wait_for_workers(2, timeout=60)
+        run = subprocess.Popen(
+            [*COMMAND, "run", spec, "-o", tmp_path / "there", "-q", "--scheduler", address, *FORMATS],
+            stderr=subprocess.PIPE,
+        )
+        stack.callback(run.kill)
+        while run.poll() is None and not any(client.processing(["w0"]).values()):
+            time.sleep(0.02)
+        assert run.poll() is None
+        workers[0].kill()
+        assert run.communicate(timeout=120)[1] == b"" and run.returncode == 0
+        assert contents(tmp_path / "there") == contents(tmp_path / "here")
+
+        client.run(exec, "import batchpower; batchpower.__version__ = '0.0'", {})
+        done = cli("run", spec, "-o", tmp_path / "never", "--scheduler", address)
+        assert done.returncode == 2 and "version mismatch" in done.stderr and "batchpower 0.0" in done.stderr

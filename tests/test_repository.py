@@ -1,0 +1,82 @@
+"""The generated files, the committed results, the manual's examples and the layers."""
+
+import ast
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import batchpower
+from docs.generate import generated_files
+from tests.helpers import ROOT, cli, contents, write
+
+LAYERS = ["cli", "api", "pipeline", "reports", "engine", "solvers", "designs", "inference", "spec", "arrays", "version"]
+# What a layer must not import although it lies below.
+STRANGERS = {
+    "engine": {"solvers", "designs", "inference", "spec"},
+    "inference": {"spec"},
+    "reports": {"engine", "inference"},
+}
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_generated_files_are_current():
+    assert [path.name for path, text in generated_files().items() if path.read_text("utf-8") != text] == [], (
+        "Run: make generate"
+    )
+
+
+@pytest.mark.parametrize("spec", sorted((ROOT / "specs").glob("*.yaml")), ids=lambda path: path.stem)
+def test_committed_summaries_are_current(spec, caplog):
+    assert batchpower.run(spec).summary == (ROOT / "outputs" / spec.stem / "summary.md").read_text("utf-8"), (
+        "Run: make demo"
+    )
+    assert not caplog.text
+
+
+def test_results_stored_in_format_1_keep_opening(tmp_path):
+    """These files are frozen. A later release must still check them, and still know which of them are its own."""
+    shutil.copytree(ROOT / "tests" / "data" / "format-1", tmp_path, dirs_exist_ok=True)
+    assert cli("check", "plan.yaml", "-o", ".", cwd=tmp_path).returncode == 0
+    batchpower.run(tmp_path / "plan.yaml").write(tmp_path, "md")
+    assert sorted(contents(tmp_path / "plan")) == ["manifest.json", "summary.md"]
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "batchpower").rglob("*.py"):
+        layer = path.relative_to(ROOT / "batchpower").parts[0].removesuffix(".py")
+        modules = [
+            node.module or ""
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+        ]
+        used = {module.split(".")[1] for module in modules if module.startswith("batchpower.")}
+        if not layer.startswith("__"):
+            assert used <= set(LAYERS[LAYERS.index(layer) :]) - STRANGERS.get(layer, set()), path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_the_manual(page, tmp_path, monkeypatch):
+    """Each spec runs, each transcript is what its command prints, and each quotation is in a report."""
+    text, summaries = page.read_text("utf-8"), ""
+    monkeypatch.chdir(tmp_path)
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "yaml":
+            name = re.match(r"# (\S+\.yaml)", block)
+            summaries += batchpower.run(write(tmp_path, block, name[1] if name else "study.yaml")).summary
+        elif language == "console":
+            command, *printed = block.splitlines()
+            done = cli(*shlex.split(command)[2:])
+            assert printed == (done.stderr + done.stdout).replace("\\", "/").rstrip().splitlines()
+        elif language == "pycon":
+            assert (
+                not doctest.DocTestRunner()
+                .run(doctest.DocTestParser().get_doctest(block, {}, page.name, None, 0))
+                .failed
+            )
+    for quotation in re.findall(r"(?:^> .*\n)+", text, re.MULTILINE):
+        assert " ".join(line[2:] for line in quotation.splitlines()) in summaries
+    for link in re.findall(r"\]\((?!#|https:)([^)#]+)", text):
+        assert (page.parent / link).exists()
