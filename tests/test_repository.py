@@ -9,6 +9,7 @@ import shutil
 import pytest
 
 import batchpower
+from batchpower.designs import DESIGNS, RULES
 from docs.generate import generated_files
 from tests.helpers import ROOT, cli, contents, write
 
@@ -80,3 +81,19 @@ def test_the_manual(page, tmp_path, monkeypatch):
         assert " ".join(line[2:] for line in quotation.splitlines()) in summaries
     for link in re.findall(r"\]\((?!#|https:)([^)#]+)", text):
         assert (page.parent / link).exists()
+
+
+def test_the_manuals_new_design_works_as_written(monkeypatch):
+    (source,) = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
+    names = {}
+    exec(source, names)
+    design = names["Crossover"]()
+    monkeypatch.setitem(DESIGNS, "crossover", design)
+    monkeypatch.setitem(RULES, "crossover", design.rules)
+    keys = {"solve_for": "min_cost", "power": 0.8, "contrast": [1, -1], "effect": 0.5}
+    result = batchpower.run(keys | {"design": "crossover", "sd": 2**0.5, "simulations": 20_000})
+    found = result.tables["crossover"].iloc[0]
+    assert found["n_total"] == 128 and found["sim_power"] == pytest.approx(0.8015, abs=0.01)
+    assert "two sequences" in result.summary

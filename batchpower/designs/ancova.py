@@ -43,6 +43,10 @@ class AncovaModel(PooledModel):
         return covariates.exact_average(power, df, self.covariates, ncp) if self.method == "exact" else None
 
     @property
+    def approximate(self) -> bool:
+        return self.method == "simpson"
+
+    @property
     def spare_subjects(self) -> Array | float:
         return 0.0 if self.method == "fixed" else self.covariates
 

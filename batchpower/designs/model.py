@@ -74,6 +74,11 @@ class Model(Rows):
         return None
 
     @property
+    def approximate(self) -> bool:
+        """Whether that average is a slow and inexact one, on which no proof can rest."""
+        return False
+
+    @property
     def spare_subjects(self) -> Array | float:
         """Roughly how many subjects that shrinkage costs."""
         return 0.0

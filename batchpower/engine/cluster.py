@@ -64,7 +64,7 @@ def cluster(address: str) -> Iterator[Runner]:
 
 
 def _check_versions(client: Any) -> None:
-    """Ask first through Dask's own call, which works where batchpower is missing, and then ask the code that will run."""
+    """Ask through Dask's own call, which works where batchpower is missing, and then ask the code that will run."""
     found = client.get_versions(packages=["batchpower"])
     expected = {name: found["client"]["packages"][name] for name in ("distributed", "batchpower")}
     for name, node in {"the scheduler": found["scheduler"], **found["workers"]}.items():

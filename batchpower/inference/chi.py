@@ -1,5 +1,6 @@
 """Averages over S, the ratio of an estimated standard error to the true one: S² is χ²(ν)/ν."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -53,34 +54,36 @@ def between_limits(near: Array, far: Array, t: Array, df: Array) -> Array:
     The integrand is 1 up to its fall and 0 after it, so the nodes go where both it and the density change.
     """
     near, far, t, df = np.broadcast_arrays(near, far, t, df)
-    result = np.empty(len(t))
-    for part in chunks(len(t), 1024):
-        result[part] = _between_limits(*(values[part, None] for values in (near, far, t, df)))
-    return np.clip(result, 0, 1)
-
-
-def _between_limits(near: Array, far: Array, t: Array, df: Array) -> Array:
     low, high = support(df)
     start = np.clip((near - _REACH) / t, low, high)
     stop = np.clip(np.minimum(np.maximum(near, 0) + _REACH, (near + far) / 2) / t, start, high)
-    s, weights = _nodes(start, stop, df)
-    total = (weights * (special.ndtr(near - t * s) - special.ndtr(t * s - far))).sum(axis=1)
-    flat = (start > low)[:, 0]
-    total[flat] += _nodes(low[flat], start[flat], df[flat])[1].sum(axis=1)
-    return np.where((start == high)[:, 0], 1.0, total)
+    total = np.where(start == high, 1.0, 0.0)
+    for rows in _batches((start != high) & (stop != low)):
+        s, weights = _nodes(start[rows], stop[rows], df[rows])
+        total[rows[:, 0]] = (
+            weights * (special.ndtr(near[rows] - t[rows] * s) - special.ndtr(t[rows] * s - far[rows]))
+        ).sum(axis=1)
+    for rows in _batches((low < start) & (start < high)):
+        total[rows[:, 0]] += _nodes(low[rows], start[rows], df[rows])[1].sum(axis=1)
+    return np.clip(total, 0, 1)
 
 
 def rising_tail(ncp: Array, t: Array, df: Array) -> Array:
     """E[Φ(ncp + tS)] for t > 0, which is P(T > -t). Small values keep their digits."""
-    result = np.empty(len(t))
-    for part in chunks(len(t), 1024):
-        shift, rate, freedom = ncp[part, None], t[part, None], df[part, None]
-        low, high = support(freedom)
-        start, stop = (np.clip((edge - shift) / rate, low, high) for edge in (-_REACH, _REACH))
-        s, weights = _nodes(start, stop, freedom)
-        total = (weights * special.ndtr(shift + rate * s) + _nodes(stop, high, freedom)[1]).sum(axis=1)
-        result[part] = np.where((stop == low)[:, 0], 1.0, total)
-    return np.clip(result, 0, 1)
+    low, high = support(df)
+    start, stop = (np.clip((edge - ncp) / t, low, high) for edge in (-_REACH, _REACH))
+    total = np.where(stop == low, 1.0, 0.0)
+    for rows in _batches((start != high) & (stop != low)):
+        s, weights = _nodes(start[rows], stop[rows], df[rows])
+        flat = _nodes(stop[rows], high[rows], df[rows])[1]
+        total[rows[:, 0]] = (weights * special.ndtr(ncp[rows] + t[rows] * s) + flat).sum(axis=1)
+    return np.clip(total, 0, 1)
+
+
+def _batches(mask: Array) -> Iterator[Array]:
+    """The rows of a mask as columns of indices, few enough at a time for their nodes to stay in the cache."""
+    rows = np.flatnonzero(mask)
+    return (rows[part, None] for part in chunks(len(rows), 1024))
 
 
 def _nodes(start: Array, stop: Array, df: Array) -> tuple[Array, Array]:

@@ -24,8 +24,13 @@ class Problem(Rows):
 
     @property
     def joint(self) -> bool:
-        """Whether power depends on the correlations in the family. It is then slow, and has no tight ceiling."""
+        """Whether power depends on the correlations in the family. It then has no tight ceiling."""
         return self.members is not None
+
+    @property
+    def slow(self) -> bool:
+        """Whether one power takes a thousand times as long as usual."""
+        return self.joint or self.model.approximate
 
     @property
     def monotone(self) -> bool:

@@ -105,6 +105,10 @@ def gather(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules],
 def build_analysis(given: Given, inherited: set[str], rules: Rules, log: Log) -> Analysis | None:
     """Check an analysis as far as its errors allow, and plan it if it has none."""
     errors = len(log.errors)
+    if given.question not in rules.questions:
+        message = f"solve_for: {given.question} has no meaning for the {rules.name} design"
+        log.error(given.places["solve_for"], message, f"Use {listed(rules.questions)}.")
+        return None
     patterns = settle_keys(given, inherited, rules, log)
     _check_family(given, log)
     if not settle_lengths(given, rules, log):

@@ -91,4 +91,4 @@ def describe(name: str, *, computed: bool = False) -> Column:
 
 def is_reserved(name: str) -> bool:
     """Whether a note under this name could be taken for one of the program's own columns."""
-    return name.startswith("_") or name.lower().removesuffix("_label") in COLUMNS
+    return name.startswith("_") or name.lower().removesuffix("_label") in COLUMNS.keys() | PARAMETERS.keys()

@@ -57,7 +57,11 @@ def decode(data: bytes, name: str, log: Log) -> str:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_unicode(data)
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data.decode("utf-8", "replace")
+        if 4 * lenient.count("\ufffd") <= len(re.findall("[^\0-\x7f]", lenient)) and encoding in (None, "utf-8"):
+            line = Place(Source(name, lenient.split("\n")), data.count(b"\n", 0, error.start) + 1, 1)
+            raise refuse(line, "the file is UTF-8, but this line is not", "Retype the damaged character.") from None
         encoding = None if encoding else _code_page(data)
         if encoding is None:
             raise refuse(place, "the file is not text in any known encoding", "Save it as UTF-8.") from None

@@ -36,6 +36,8 @@ class Document:
             )
             raise refuse(root.place, "the spec must be a mapping of keys to values", remedy)
         top = dict(known_entries(root, (*STUDY_KEYS, *PARAMETERS), log, hint=self._hint))
+        if "title" in top and top["title"].value in (None, ""):
+            del top["title"]
         loose = {key: node for key, node in top.items() if key not in STUDY_KEYS}
         self.defaults = self._entries(top["defaults"], "defaults") if "defaults" in top else {}
         if "name" in self.defaults:
@@ -112,6 +114,8 @@ class Document:
         parameters = rules.parameters if rules else {key: value for key, value in PARAMETERS.items() if key != "means"}
         typed = {}
         for key, node in entries.items():
+            if key == "description" and node.value in (None, ""):
+                continue
             if key not in parameters:
                 if rules:
                     self.log.error(node.key_place, *foreign_key(key, rules, self.designs))

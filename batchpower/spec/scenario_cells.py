@@ -34,6 +34,8 @@ class Notation:
         if not isinstance(cell, str):
             return _stored(cell)
         text = cell.strip()
+        if re.fullmatch(r"[+−-]?[1-9]\d{0,2}([\s'’]\d{3})+([.,]\d+)?", text):  # One cell, so these mark thousands.
+            return re.sub(r"[\s'’]", "", text).replace(",", ".")
         doubtful = "," in text or ("." in text and (self.commas or self.delimiter == ";"))
         if not doubtful:
             return text

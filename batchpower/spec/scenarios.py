@@ -141,7 +141,7 @@ class _Table:
         wordy = all(
             (isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}", cell)) or blank(cell) for cell in self._cells(column)
         )
-        # A column of words cannot be meant as a number, so `test` or `cost_centre` is not taken for a slip.
+        # A column of words cannot be meant as a number, so a note such as `subjects` is not taken for a slip.
         if close and not (wordy and not any(PARAMETERS[key].choices for key in close)) and not text.endswith("_label"):
             remedy = f"Did you mean {listed(close)}? To keep it as a note, rename it note_{fold(text)}."
             return self.log.error(place, f"unknown key {quoted(text)}", remedy)

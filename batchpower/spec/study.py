@@ -18,6 +18,7 @@ from batchpower.spec.problems import Log, Place, Problem, Source, in_order, quot
 from batchpower.spec.rules import Rules
 from batchpower.spec.schema import build_schema
 from batchpower.spec.validation import validate
+from batchpower.spec.values import clean_text
 from batchpower.spec.yaml_reader import read_yaml
 
 
@@ -57,9 +58,9 @@ def load_study(source: Path | Mapping[str, Any], designs: Mapping[str, Rules], *
     stem = source.stem if isinstance(source, Path) else "study"
     return Study(
         stem=stem if stem.strip(". ") else "-",
-        title=header.get("title", shown_name(stem)),
+        title=header.get("title", clean_text(shown_name(stem))),
         file=(
-            shown_name(source.name) if isinstance(source, Path) else "",
+            clean_text(shown_name(source.name)) if isinstance(source, Path) else "",
             hashlib.sha256(json.dumps(header).encode() if data is None else data).hexdigest(),
         ),
         analyses=tuple(analyses),

@@ -60,7 +60,8 @@ def _mend_spaces(text: str, source: Source, log: Log) -> str:
                 log.error(Place(source, number, column + 1), "a tab indents this line", "Indent with spaces.")
         log.raise_errors()
     text = re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\x0c\x85\u2028\u2029]", " ", text))
-    text = _STRUCTURE.sub(lambda found: re.sub(f"[{_ODD_SPACE}]", " ", found[0]), text)
+    if re.search(f"[{_ODD_SPACE}]", text):
+        text = _STRUCTURE.sub(lambda found: re.sub(f"[{_ODD_SPACE}]", " ", found[0]), text)
     # A ratio typed as `2 : 1` would be a mapping to YAML, unless its spaces are ones that YAML does not see.
     text = _RATIO.sub(lambda found: found[1] + found[2].replace(" ", "\u00a0"), text)
     return re.sub(r"^( *)[–—−•](?= )", r"\1-", text, flags=re.MULTILINE)

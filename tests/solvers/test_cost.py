@@ -106,6 +106,11 @@ def test_an_unproven_search_says_so_and_still_beats_screening():
     assert exact["optimality"] == "best_found" and exact["cost"] <= screened["cost"]
 
 
+def test_simpsons_rule_supports_no_proof():
+    exact, simpson = rows(**DESIGNS["ancova"], effect=6, solve_for="min_cost", power=0.8, method=["exact", "simpson"])
+    assert (simpson["cost"], simpson["optimality"]) == (exact["cost"], "best_found")
+
+
 def test_screening_refuses_eleven_groups():
     keys = {
         "design": "oneway",

@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator
 import batchpower
 from batchpower.designs import RULES
 from batchpower.spec.study import load_study
-from tests.helpers import ROOT, TWO_GROUPS, refusal, rows
+from tests.helpers import DESIGNS, ROOT, TWO_GROUPS, refusal, rows
 from tests.test_reference_values import CASES
 
 SCHEMA = json.loads((ROOT / "schemas" / "study.schema.json").read_text())
@@ -94,6 +94,20 @@ def test_a_scenario_that_lacks_a_key_is_named():
     assert "scenarios[1]: this scenario needs sd or variance" in refusal(
         spec | {"scenarios": [{"sd": 1}, {"alpha": 0.1}]}
     )
+
+
+def test_ancova_has_no_test_from_summaries():
+    assert "p_value has no meaning for the ancova design" in refusal(
+        DESIGNS["ancova"] | {"solve_for": "p_value", "effect": 1, "n": 9}
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [("dose 1.5 mg", "dose-1-5-mg"), ("dose-1.5", "dose-1.5"), ("a.b", "a-b"), ("../..", "-"), ("NUL", "NUL-")],
+)
+def test_file_names(tmp_path, name, stem):
+    assert tmp_path / "study" / f"{stem}.csv" in batchpower.run(TWO_GROUPS | {"name": name}).write(tmp_path, "csv")
 
 
 def test_only_the_columns_in_use():

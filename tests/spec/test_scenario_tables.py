@@ -90,6 +90,23 @@ def test_a_fraction_that_excel_made_a_date_is_refused(tmp_path):
     )
 
 
+def test_thousands_in_a_cell_of_one_number(tmp_path):
+    assert table_of(from_csv(tmp_path, "effect;sd\n1 250,5;1.300,25\n"))[["effect", "sd"]].values.tolist() == [
+        [1250.5, 1300.25]
+    ]
+
+
+def test_a_stray_byte_in_utf_8_is_located(tmp_path):
+    assert "table.csv:3:1: the file is UTF-8" in refusal(
+        from_csv(tmp_path, "effect,label\n1,ééé\n2,".encode() + b"\xeb\n")
+    )
+
+
+def test_a_second_column_of_names_is_a_note(tmp_path):
+    table = table_of(from_csv(tmp_path, "label,name,effect\na,Ada,1\n"))
+    assert table[["analysis", "scenario", "note_name"]].values.tolist() == [["oneway", "a", "Ada"]]
+
+
 def test_other_columns_are_carried_as_notes(tmp_path):
     table = table_of(from_csv(tmp_path, "effect,Site no.,status,comment\n1,007,draft,=1+1\n2,8,,\n"))
     assert table[["Site no.", "note_status", "comment", "status"]].values.tolist() == [

@@ -16,6 +16,15 @@ from batchpower.solvers.cost.screening import continuous_optimum, most_groups, r
 from batchpower.solvers.cost.search import CERTAIN, POWER_TIE, Search
 from batchpower.solvers.cost.sweep import sweep
 
+# The widths of the passes, by the most groups that they serve. Few groups get the widest, since those finish a proof.
+# From 6 to 9 groups they are held below the work of screening.
+_SWEEP_WIDTHS = (
+    (5, (250, 250, 4000, 40_000, 400_000)),
+    (9, (250, 250, 3000)),
+    (20, (250, 250, 4000, 60_000)),
+    (np.inf, (250, 250, 1000)),
+)
+_BOX_WIDTHS = ((5, (600, 6000, 60_000)), (20, (100,)), (np.inf, (4,)))
 _JOINT_DESIGNS = 400
 _POLISH_ROUNDS = 60
 
@@ -25,6 +34,9 @@ def search_exactly(search: Search) -> bool:
     problem = search.problem
     if search.best is None and problem.monotone:  # The largest affordable designs were among the first ones tried.
         return True
+    if problem.model.approximate:
+        _approach(search, None)
+        return False
     if problem.joint:
         return _search_joint(search)
     passes = _Passes(search)
@@ -44,17 +56,8 @@ def search_exactly(search: Search) -> bool:
 
 
 def _widths(search: Search) -> tuple[int, ...]:
-    """Few groups get the widest passes. With many, those would seldom finish the proof."""
-    groups = len(search.costs)
-    if search.problem.model.standardized:
-        return (600, 6000, 60_000) if groups <= 5 else (100,)
-    return (
-        (250, 250, 4000, 40_000, 400_000)
-        if groups <= 5
-        else (250, 250, 6000)
-        if groups <= 9
-        else (250, 250, 4000, 60_000)
-    )
+    table = _BOX_WIDTHS if search.problem.model.standardized else _SWEEP_WIDTHS
+    return next(widths for most, widths in table if len(search.costs) <= most)
 
 
 class _Passes:

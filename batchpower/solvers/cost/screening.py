@@ -14,8 +14,8 @@ _STEP = 1e-4
 
 
 def most_groups(problem: Problem) -> int:
-    """The 4^G designs must stay affordable, and a joint power takes a thousand times as long as any other."""
-    return 6 if problem.joint else 10
+    """The 4^G designs must stay affordable, also where power is slow to compute."""
+    return 6 if problem.slow else 10
 
 
 def screen(search: Search, hopeful: Callable[[Array], Array] | None = None) -> None:
@@ -77,7 +77,7 @@ def continuous_optimum(search: Search) -> Array:
             "fun": lambda x: measure(x.tobytes())[held][0] - limit,
             "jac": lambda x: measure(x.tobytes())[held][1],
         },
-        options={"ftol": 1e-7 if search.problem.joint else 1e-12, "maxiter": 25 if search.problem.joint else 200},
+        options={"ftol": 1e-7 if search.problem.slow else 1e-12, "maxiter": 25 if search.problem.slow else 200},
     )
     optimum = np.clip(np.exp(result.x), search.least, search.most)
     overspent = search.target is None and row_sum(optimum * search.costs) > 1.5 * search.budget

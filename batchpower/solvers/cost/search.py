@@ -80,7 +80,7 @@ class Search:
     def offer(self, designs: Array) -> bool:
         """Keep the best of these designs if it beats the best so far, and say whether it did."""
         before = (self.best_cost, self.best_power)
-        for part in chunks(len(designs), 1 if self.problem.joint else 16_384):
+        for part in chunks(len(designs), 1 if self.problem.slow else 16_384):
             costs = row_sum(designs[part] * self.costs)
             limit = self.budget if self.target is None else min(self.budget, self.best_cost)
             affordable = costs <= limit * (1 + COST_TIE)

@@ -6,7 +6,9 @@ design, that cut is tight to second order. It leaves a knapsack problem with con
 bounds what the groups not yet fixed can add.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from batchpower.arrays import Array
 from batchpower.solvers.cost.frontier import Frontier
 from batchpower.solvers.cost.search import Search
 
-_LONGEST_RANGE = 40_000
+_MOST_SIZES = 200_000  # In the tables of all the groups together.
 _NONE = np.empty((0, 0))
 
 
@@ -37,10 +39,11 @@ def sweep(search: Search, frontier: Frontier, budget: float, high: Array, width:
         possible = frontier.within(*search.problem.model.df_range(low[None], high[None]))
         if not possible.any():
             return _NONE, True
-    complete = bool((high - low).max() <= _LONGEST_RANGE)
+    longest = _MOST_SIZES // len(low)
+    complete = bool((high - low).max() <= longest)
     if not complete:
-        low = np.clip(search.start - _LONGEST_RANGE // 2, low, np.maximum(high - _LONGEST_RANGE, low))
-        high = np.minimum(high, low + _LONGEST_RANGE)
+        low = np.clip(search.start - longest // 2, low, np.maximum(high - longest, low))
+        high = np.minimum(high, low + longest)
     order = np.argsort(-search.costs * (high > low) - 2 * search.costs.max() * (high == low), kind="stable")
     sizes = [np.arange(low[group], high[group] + 1) for group in order]
     offsets = [0.0] if width < 1000 else [0.0, -0.08, 0.08, -0.4, 0.4, 1.2]
@@ -88,35 +91,46 @@ def _cuts(
     return cuts
 
 
-def _relaxations(costs: Array, sizes: list[Array], cut: _Cut) -> list[tuple[Array, Array]]:
+def _relaxations(costs: Array, sizes: list[Array], cut: _Cut) -> Iterator[tuple[Array, Array]]:
     """For the groups from each one on, their least load as a function of their cost: best gains per cost first."""
     gains = np.concatenate([-np.diff(load) for load in cut.loads])
     groups = np.repeat(np.arange(len(costs)), [len(size) - 1 for size in sizes])
     ranked = np.argsort(-gains / costs[groups], kind="stable")
     gains, groups = gains[ranked], groups[ranked]
-    curves = []
+    first_costs, last_loads = costs * [size[0] for size in sizes], np.array([load[-1] for load in cut.loads])
     for level in range(len(costs)):
-        kept = groups >= level
-        spent = sum(cost * size[0] for cost, size in zip(costs[level:], sizes[level:], strict=True))
-        load = sum(load[-1] for load in cut.loads[level:])
-        remaining = np.append(np.cumsum(gains[kept][::-1])[::-1], 0)
-        curves.append((spent + np.append(0, np.cumsum(costs[groups[kept]])), load + remaining))
-    return curves
+        gains, groups = gains[groups >= level], groups[groups >= level]
+        remaining = np.append(np.cumsum(gains[::-1])[::-1], 0)
+        yield first_costs[level:].sum() + np.append(0, np.cumsum(costs[groups])), last_loads[level:].sum() + remaining
+
+
+def _excesses(costs: Array, sizes: list[Array], cut: _Cut, budget: float) -> tuple[list[Array], float]:
+    """At the relaxation's price of money, each size's excess over its group's best, and the room for their sum."""
+    spent, load = next(_relaxations(costs, sizes, cut))
+    at = int(np.searchsorted(spent, budget))
+    price = (load[at - 1] - load[at]) / (spent[at] - spent[at - 1]) if 0 < at < len(spent) else 0.0
+    priced = [load + price * cost * size for load, cost, size in zip(cut.loads, costs, sizes, strict=True)]
+    room = cut.limit + price * budget * (1 + 1e-14) - sum(values.min() for values in priced)
+    return [values - values.min() for values in priced], room
 
 
 def _enumerate(costs: Array, sizes: list[Array], cuts: list[_Cut], budget: float, width: int) -> tuple[Array, bool]:
-    curves = [_relaxations(costs, sizes, cut) for cut in cuts]
-    # With the relaxation's price of money, each size has an excess over its group's best, and the excesses add up.
-    spent, load = curves[0][0]
-    at = int(np.searchsorted(spent, budget))
-    price = (load[at - 1] - load[at]) / (spent[at] - spent[at - 1]) if 0 < at < len(spent) else 0.0
-    priced = [load + price * cost * size for load, cost, size in zip(cuts[0].loads, costs, sizes, strict=True)]
-    room = np.array([cuts[0].limit + price * budget - sum(values.min() for values in priced)])
+    excesses, whole_room = _excesses(costs, sizes, cuts[0], budget)
+    if whole_room < 0:
+        return _NONE, True
+    spans = [slice(found[0], found[-1] + 1) for found in (np.flatnonzero(excess <= whole_room) for excess in excesses)]
+
+    def trimmed(tables: list[Array]) -> list[Array]:
+        return [table[span] for table, span in zip(tables, spans, strict=True)]
+
+    sizes, excesses, cuts = trimmed(sizes), trimmed(excesses), [_Cut(trimmed(cut.loads), cut.limit) for cut in cuts]
+    curves = [islice(_relaxations(costs, sizes, cut), 1, None) for cut in cuts]
+    room = np.array([whole_room])
     chosen, left, slack = np.empty((1, 0)), np.array([budget]), np.array([[cut.limit for cut in cuts]])
     complete = True
     for level in range(len(costs) - 1):
-        ranked = np.argsort(priced[level], kind="stable")
-        excess = priced[level][ranked] - priced[level].min()
+        ranked = np.argsort(excesses[level], kind="stable")
+        excess = excesses[level][ranked]
         counts = np.searchsorted(excess, room, side="right")
         if counts.sum() > 4 * width:
             counts, complete = np.minimum(counts, 4 * width // len(counts)), False
@@ -124,7 +138,7 @@ def _enumerate(costs: Array, sizes: list[Array], cuts: list[_Cut], budget: float
         picks = ranked[ranks]
         left = left[parents] - costs[level] * sizes[level][picks]
         slack = slack[parents] - np.stack([cut.loads[level][picks] for cut in cuts], axis=1)
-        margins = [slack[:, j] - np.interp(left, *curve[level + 1], left=np.inf) for j, curve in enumerate(curves)]
+        margins = [slack[:, j] - np.interp(left, *next(curve), left=np.inf) for j, curve in enumerate(curves)]
         kept = np.flatnonzero(np.min(margins, axis=0) >= 0)
         if len(kept) > width:
             kept, complete = kept[np.argsort(-margins[0][kept], kind="stable")[:width]], False
