@@ -11,7 +11,7 @@ from batchpower.reports.content import Figure
 from batchpower.reports.digest import Digest
 from batchpower.reports.palette import COLORS
 from batchpower.reports.sentences import answer_noun
-from batchpower.reports.views import View, axis_column, axis_label, axis_value, evenly, is_numeric, lower, setting
+from batchpower.reports.views import View, axis_column, axis_label, evenly, is_numeric, lower, setting
 from batchpower.solvers.curve import Curve
 from batchpower.solvers.table import Row
 from batchpower.spec.analysis import Analysis
@@ -80,12 +80,16 @@ def _answer(digest: Digest) -> tuple[Any, str]:
     simulated = answer.name == "power" and "sim_power" in digest.columns and is_numeric(x)
     remarks = "Solid: the formula. Dashed: the simulation. " * simulated + view.remarks()
 
+    def along(points: Points, name: str) -> list[tuple[float, float]]:
+        """Each row at its own value of x, which a scenario may have overridden or displaced."""
+        key = axis_column(x).name
+        return sorted((row[key], _value(row, name)) for _, row in points if row[key] is not None)
+
     def draw(ax: Any, points: Points, series: int) -> None:
         if is_numeric(x):
-            canvas.line(ax, sorted((axis_value(x, at), _value(row, answer.name)) for at, row in points), series)
+            canvas.line(ax, along(points, answer.name), series)
             if simulated:
-                checks = sorted((axis_value(x, at), _value(row, "sim_power")) for at, row in points)
-                canvas.line(ax, checks, series, dashed=True, markers=False)
+                canvas.line(ax, along(points, "sim_power"), series, dashed=True, markers=False)
         else:
             shift = 0.6 * ((series + 0.5) / count - 0.5)
             canvas.line(ax, [(_value(row, answer.name), slots[at] + shift) for at, row in points], series, joined=False)

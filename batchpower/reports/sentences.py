@@ -1,5 +1,6 @@
 """The statements and findings, from the templates and each design's own phrases."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from functools import cache
@@ -10,15 +11,14 @@ import jinja2
 from batchpower.designs import DESIGNS
 from batchpower.reports import numbers
 from batchpower.reports.digest import Digest
-from batchpower.reports.views import axis_column, axis_label, lower, setting
+from batchpower.reports.views import axis_column, axis_label, lower, row_label, setting
 from batchpower.solvers.table import Row
 from batchpower.spec.analysis import Analysis
-from batchpower.spec.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.spec.parameters import CONTRAST_KEYS, PARAMETERS, POLYNOMIALS
 
 _NOUNS = {"n_total": "total sample size", "cost": "least cost", "p_value": "p-value", "power": "power"}
 _DECIDING = {
     "sample_size": "decides the study's size",
-    "min_cost": "needs the costliest design",
     "power": "has the least power",
 }
 _BREAK = re.compile(r"^\s*\|\s*$", re.MULTILINE)
@@ -102,11 +102,11 @@ def _sd_or_variance(row: Row) -> str:
 
 def row_settings(digest: Digest, row: Row) -> str:
     """A row by the values of its swept inputs."""
-    position = digest.position_of(row)
     whole = row.get("power_type") in ("any", "all")
-    return "; ".join(
-        setting(a, position[a.key]) for a in digest.analysis.grid.swept if not (whole and a.key == "contrast")
-    )
+    axes = [
+        axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key == "contrast")
+    ]
+    return "; ".join(f"{lower(axis_column(axis).label)} = {row_label(axis, row)}" for axis in axes)
 
 
 def answer_noun(digest: Digest) -> str:
@@ -154,6 +154,10 @@ def finding(digest: Digest) -> tuple[str, str]:
                 "high_at": _one_line(setting(influence.axis, influence.high_position)),
             },
             deciders=_deciders(digest),
+            complete=digest.complete,
+            # With a margin, whether a larger multiplier asks more depends on which way the means point.
+            ranked=answer.name != "multiplier"
+            or not any(row.get("null_value") or row.get("bounds") for row in digest.kept.values()),
             deciding=_DECIDING.get(setup.question),
             **rows,
         )
@@ -175,19 +179,22 @@ def _detail(row: Row, digest: Digest) -> str:
 
 
 def _deciders(digest: Digest) -> list[tuple[str, int]]:
-    """The hardest contrast of a family, counted over the combinations of the other inputs."""
+    """The hardest contrast of a family, counted over the combinations of the other inputs.
+
+    One that cannot reach its target is the hardest of all. Of a large grid, only the most demanding row is known.
+    """
     setup = digest.analysis.setup
-    axis = next((axis for axis in digest.analysis.grid.swept if axis.key == "contrast"), None)
-    is_family = "adjust" in setup.keys or "contrast_label" in setup.keys
-    if axis is None or not is_family or setup.question not in _DECIDING or not digest.extremes:
+    axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
+    is_family = "adjust" in setup.keys or any(f"{axis.key}_label" in setup.keys for axis in axes)
+    if not axes or not is_family or setup.question not in _DECIDING or not digest.extremes:
         return []
-    sign = -1 if setup.question == "power" else 1
-    hardest: dict[tuple[int, ...], tuple[tuple[float, float], int]] = {}
+    hardest: dict[tuple[int, ...], tuple[tuple[float, float], Row]] = {}
     overall = digest.extremes["hardest"][1]
     for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
-        if row["status"] == "ok" and row.get("power_type") in (None, "each"):
-            others = tuple(at for key, at in position.items() if key != "contrast")
-            demand = (sign * row[digest.answer.name], -round(row["power"], 9))
+        if row["status"] != "invalid" and row.get("power_type") in (None, "each"):
+            others = tuple(at for key, at in position.items() if key not in CONTRAST_KEYS)
+            demand = (row["n_total"], -round(row["power"], 9)) if row["status"] == "ok" else (math.inf, 0)
             if others not in hardest or demand > hardest[others][0]:
-                hardest[others] = demand, position["contrast"]
-    return Counter(_one_line(axis_label(axis, at)) for _, at in hardest.values()).most_common()
+                hardest[others] = demand, row
+    names = (" by ".join(row_label(axis, row) for axis in axes) for _, row in hardest.values())
+    return Counter(map(_one_line, names)).most_common()

@@ -7,6 +7,7 @@ import numpy as np
 from batchpower.arrays import Array, Text
 from batchpower.reports import numbers
 from batchpower.solvers.layout import column_name
+from batchpower.solvers.table import Row
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.columns import Column, describe
 from batchpower.spec.grid import Axis
@@ -42,6 +43,12 @@ def axis_label(axis: Axis, position: int) -> str:
             if values.at(0):
                 return values.at(0)
     return ""
+
+
+def row_label(axis: Axis, row: Row) -> str:
+    """The same for a row, whose scenario may have overridden the axis."""
+    column = axis_column(axis)
+    return row.get(f"{axis.key}_label") or numbers.cell(row[column.name], column)
 
 
 def lower(label: str) -> str:

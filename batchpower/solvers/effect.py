@@ -1,10 +1,12 @@
 """The effect that a design of given sizes can detect."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from batchpower.arrays import Array, row_max, row_min, spread, take
+from batchpower.arrays import Array, row_max, spread, take
 from batchpower.inference.roots import find_root, probit
 from batchpower.solvers.power import usable
 from batchpower.solvers.problem import FamilyProblem
@@ -56,35 +58,60 @@ def _with_multiplier(task: Task, multiplier: Array) -> Task:
 
 def _solve_multiplier(task: Task, problem: FamilyProblem) -> Task | None:
     """A family has no single effect, so the unknown is the multiplier of the means."""
-    sizes, hypothesis, target = (
-        task.block["group_sizes"],
-        problem.hypothesis,
-        spread(task.block["power"], len(task.block)),
-    )
-    inward = hypothesis.alternative == "equivalence"
+    sizes, target = task.block["group_sizes"], spread(task.block["power"], len(task.block))
     task.outcome.invalid(
-        (hypothesis.null != 0) & (hypothesis.sides == 2),
+        (problem.hypothesis.null != 0) & (problem.hypothesis.sides == 2),
         "A family's detectable multiplier has no meaning for a two-sided test whose null value is not 0.",
     )
-    effects, ses = problem.effects(sizes)
-    gains = hypothesis.sign * effects / ses
-    one_sided = hypothesis.sides == 1 and not inward
-    scale = np.where(one_sided & (row_max(gains) <= 0), -1, 1) / row_max(np.abs(gains))
     task.outcome.unattainable(
-        ~np.isfinite(scale), "Every contrast of these means is 0, so no multiplier gives an effect."
+        row_max(np.abs(problem.effects(sizes)[0])) == 0,
+        "Every contrast of these means is 0, so no multiplier gives an effect.",
     )
-    scale = np.where(np.isfinite(scale), scale, 1)
-    # With a margin, and contrasts that all move one way, the answer can be a multiplier below 0.
-    low = np.where(one_sided & (row_min(gains * scale[:, None]) >= 0), -1e9, 0)
-
-    def shortfall(x: Array, rows: Array) -> Array:
-        power = problem.take(rows).scaled(x * take(scale, rows)).power(take(sizes, rows))
-        return (probit(power) - probit(target[rows])) * (-1 if inward else 1)
-
-    multiplier = scale * find_root(shortfall, np.full(len(target), 3.0), low=low, high=1e9, tolerance=1e-9)
-    scaled = problem.scaled(multiplier)
-    power, critical = scaled.evaluate(sizes)
+    multiplier = np.full(len(target), np.nan)
+    for row in np.flatnonzero(task.outcome.live):
+        one = np.array([row])
+        multiplier[row] = _crossing(problem.take(one), take(sizes, one), target[row])
     task.outcome.unattainable(
-        ~(np.abs(power - target) < 1e-5), "No multiplier of these means gives the target power at these sizes."
+        np.isnan(multiplier), "No multiplier of these means gives the target power at these sizes."
     )
-    return replace(_with_multiplier(task, multiplier), problem=scaled).answered(sizes, power, critical).live()
+    scaled = problem.scaled(np.nan_to_num(multiplier))
+    return replace(_with_multiplier(task, multiplier), problem=scaled).answered(sizes, *scaled.evaluate(sizes)).live()
+
+
+def _crossing(problem: FamilyProblem, sizes: Array, target: float) -> float:
+    """The multiplier at which a row's power crosses the target, or NaN.
+
+    The contrasts can move in opposite directions, so power can rise and fall. The first crossing above 0 is taken, and
+    failing that the first below. For equivalence it is the highest.
+    """
+
+    def surplus(multiplier: Array) -> Array:
+        return probit(problem.scaled(multiplier).power(sizes)) - probit(np.array(target))
+
+    points = _landmarks(problem, sizes)
+    inward = problem.hypothesis.alternative == "equivalence"
+    for path in [points[::-1]] if inward else [points[points >= 0], points[points <= 0][::-1]]:
+        reached = surplus(path[:1])[0] >= 0
+        for before, after in pairwise(path):
+            if (surplus(np.array([after]))[0] >= 0) != reached:
+                return _refine(surplus, after, before) if reached else _refine(surplus, before, after)
+    return np.nan
+
+
+def _refine(surplus: Callable[[Array], Array], failing: float, passing: float) -> float:
+    step = passing - failing
+    share = find_root(lambda x, _: surplus(failing + step * x), np.array([0.5]), low=0, high=1, tolerance=1e-10)
+    return float(failing + step * share[0])
+
+
+def _landmarks(problem: FamilyProblem, sizes: Array) -> Array:
+    """Multipliers between which power is close to monotone: where a contrast meets a limit, midway, and far out."""
+    effects, ses = (values[0] for values in problem.effects(sizes))
+    hypothesis, moving = problem.hypothesis, effects != 0
+    limits = np.append(hypothesis.null, hypothesis.upper_bound if hypothesis.alternative == "equivalence" else 0)
+    meetings = (limits[:, None] / effects[moving]).ravel()
+    centres = limits.mean() / effects[moving]
+    unit = np.abs(ses[moving] / effects[moving]).min()
+    outward = unit * np.append(2.0 ** np.arange(8), 16.0 ** np.arange(2, 9))
+    ordered = np.unique(np.append(meetings, 0))
+    return np.unique(np.concatenate([ordered, centres, (ordered[1:] + ordered[:-1]) / 2, outward, -outward]))

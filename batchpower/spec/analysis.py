@@ -9,16 +9,16 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.spec.combination import settle_keys
-from batchpower.spec.contrast_axis import Contrast, expand_contrasts, uneven_factor
+from batchpower.spec.contrast_axis import Contrast, expand_contrasts
 from batchpower.spec.grid import Grid
 from batchpower.spec.lengths import settle_lengths
 from batchpower.spec.nodes import Node
-from batchpower.spec.numbers import show
 from batchpower.spec.planner import Expanded, plan
 from batchpower.spec.problems import Log, listed
 from batchpower.spec.rules import Rules
 from batchpower.spec.scenarios import listed_scenarios, table_scenarios
 from batchpower.spec.settings import Given, Setting, make_setting
+from batchpower.spec.slips import note_slips
 
 _MOST_JOINT_CONTRASTS = 200
 
@@ -123,7 +123,7 @@ def build_analysis(given: Given, inherited: set[str], rules: Rules, log: Log) ->
     if given.scenarios and given.scenarios.broken:
         return None
     grid = plan(given, patterns, expanded, rules)
-    _note_slips(given, rules, log)
+    note_slips(given, expanded, rules, log)
     keys = frozenset(name for axis in grid.axes for name in axis.values)
     words = {key: frozenset(given.words(key, p.default)) for key, p in rules.parameters.items() if p.kind == "word"}
     arms = given.lengths[rules.lengths["arm"]]
@@ -225,23 +225,3 @@ def _plot(given: Given, grid: Grid, inherited: bool, log: Log) -> dict[str, str]
             remedy = f"Give each role one of {listed(swept)}." if swept else "Remove `plot`, or sweep a key."
             log.error(given.places["plot"], f"plot's {role} is {typed}, which {fault}", remedy)
     return roles
-
-
-def _note_slips(given: Given, rules: Rules, log: Log) -> None:
-    """Point out what is legal but often a mistake."""
-    by_time = rules.lengths["arm"] == "one" or "time" in given.lengths
-    spreads = "time_sds" if by_time else "group_sds with design: welch"
-    for key, meant in (("n", "group_sizes"), ("sd", spreads), ("variance", spreads)):
-        count = given.lengths[rules.lengths["arm"]] if key == "n" else given.lengths.get("time", given.lengths["group"])
-        setting = given.settings.get(key)
-        if setting and not setting.span and setting.size == count > 1:
-            each = "time" if by_time and key != "n" else "group"
-            message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
-            log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
-    for value, place in [pair for pair in given.each("alpha") if pair[0] > 0.5][:1]:
-        remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
-        log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
-    for value, place in given.each("factor_contrasts"):
-        if factor := uneven_factor(value, given.one("factors")):
-            message = f"the levels of {factor} are taken as equally spaced, whatever their names"
-            log.note(place, message, "For the real spacing, give coefficients.")

@@ -83,3 +83,19 @@ def test_family_rows_stand_once_among_the_contrasts():
 def test_a_combination_without_meaning_says_so(keys, words):
     found = rows(**keys, solve_for="power", n=10, effect=0.1)[0]
     assert found["status"] == "invalid" and words in found["message"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"means": [0, 1, 2], "power_type": "all"}, 0.564),
+        ({"means": [0, 1, 2], "power_type": "all", "alternative": "less"}, -0.499),
+        ({"means": [0, 1, -1], "power_type": "all", "alternative": "greater", "null_value": -1}, 0.501),
+        ({"means": [0, 1, 2], "power_type": "all", "alternative": "equivalence", "bounds": [0.2, 4]}, 1.750),
+        ({"means": [0, 1, 2], "power_type": "any", "alternative": "equivalence", "bounds": [0.2, 4]}, 3.501),
+    ],
+)
+def test_a_familys_multiplier_where_power_rises_and_falls(keys, expected):
+    """One contrast decides each case. A t test on 147 df needs 2.820 standard errors of 0.2, or 2.498 one-sided."""
+    found = row(design="oneway", solve_for="effect", contrast="vs_control", sd=1, n=50, power=0.8, **keys)
+    assert found["power"] == pytest.approx(0.8, abs=1e-8) and found["multiplier"] == pytest.approx(expected, abs=1e-3)

@@ -89,3 +89,52 @@ def test_the_deciding_contrast_and_the_saving_are_named():
     costed = batchpower.run(keys | {"solve_for": "min_cost", "contrast": [-1, 1, 0], "unit_costs": [1, 9, 5]})
     found = costed.tables["oneway"].iloc[0]
     assert f"saves {found['balanced_cost'] - found['cost']:.0f} (" in costed.summary
+
+
+FAMILY = {
+    "design": "oneway",
+    "solve_for": "sample_size",
+    "power": 0.8,
+    "sd": 1,
+    "means": [0, 1, 2],
+    "contrast": "vs_control",
+    "adjust": "bonferroni",
+}
+OVER_TIME = {
+    "design": "mixed",
+    "means": [[0, 0, 0], [0, 1.2, 1]],
+    "contrast": [-1, 1],
+    "time_contrast": "vs_control",
+    "correlation": 0.5,
+}
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"max_n": 15}, "size is “2 vs 1”"),
+        (OVER_TIME, "size is “3 vs 1”"),
+        ({"sd": {"from": 1, "to": 2, "count": 3000}}, "In the most demanding scenario, the contrast"),
+        ({"scenarios": [{"label": "a"}, {"contrast": [1, -1.6, 0.6]}]}, "“[1, -1.6, 0.6]” in 1 case"),
+        (
+            {"sd": [1, 2], "scenarios": [{"label": "a"}, {"label": "b", "sd": 4}]},
+            "row 2 (SD = 4; contrast = 2 vs 1; scenario = b)",
+        ),
+        ({"solve_for": "min_cost"}, "for this contrast alone"),
+    ],
+)
+def test_a_family_is_described_by_its_real_rows(keys, words):
+    assert words in batchpower.run(FAMILY | keys).summary
+
+
+def test_only_a_proof_rules_out_unequal_groups():
+    keys = {
+        "design": "welch",
+        "solve_for": "min_cost",
+        "power": 0.8,
+        "contrast": [-1, 1],
+        "group_sds": [1, 3],
+        "effect": 3,
+        "unit_costs": [1, 25],
+    }
+    assert "would do no better" not in batchpower.run(keys | {"search": "screening"}).summary

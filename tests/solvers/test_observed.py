@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tests import oracles
-from tests.helpers import row, rows
+from tests.helpers import refusal, row, rows
 
 RNG = np.random.default_rng(5)
 SAMPLES = [RNG.normal(mean, sd, n) for mean, sd, n in ((0, 1, 9), (1, 2, 14), (1.5, 1.5, 7))]
@@ -72,3 +72,17 @@ def test_trend_is_the_least_squares_line():
     assert [found["slope"], found["intercept"]] == pytest.approx(np.polyfit(levels, means, 1))
     assert found["se"] == pytest.approx(covariance[1, 1] ** 0.5)
     assert found["fitted_se"] == pytest.approx(np.sqrt(np.diag(design @ covariance @ design.T)))
+
+
+def test_a_planned_effect_never_replaces_the_observed_one():
+    observed = {
+        "design": "welch",
+        "solve_for": "p_value",
+        "scale": "standardized",
+        "means": [0, 2],
+        "group_sds": [1, 2],
+        "n": 20,
+        "contrast": [-1, 1],
+    }
+    assert row(**observed, defaults={"standardized_effect": 0.1})["statistic"] == pytest.approx(4)
+    assert "standardized_effect has no meaning" in refusal(observed | {"standardized_effect": 0.1})

@@ -172,6 +172,9 @@ def test_python_data_is_located_by_its_path():
         ({"sd": [1, 2]}, "group_sds"),
         ({"alpha": 0.95}, "alpha: 0.05"),
         ({"min_n": 3}, "no meaning"),
+        ({"contrast": ["vs_control", "successive"], "adjust": "sidak"}, "repeats a contrast"),
+        ({"contrast": "linear", "levels": [5, 0]}, "check its sign"),
+        ({"sd": [1, 2, 3], "scenarios": [{"variance": 2}]}, "rows repeat"),
     ],
 )
 def test_a_likely_slip_gets_a_note(caplog, keys, words):

@@ -50,6 +50,13 @@ def solve_cost(task: Task) -> Task | None:
         (power >= CERTAIN) & ("budget" in block),
         "The budget is more than the study needs: many designs have a power that cannot be told from 1.",
     )
+    live.outcome.caution(
+        block.word("adjust") != "none"
+        and block.word("power_type") == "each"
+        and live.setup.family.count > 1
+        and live.setup.arms > 1,
+        "These sizes are chosen for this contrast alone, and may give the rest of its family little power.",
+    )
     return live.answered(sizes, power, critical).live()
 
 

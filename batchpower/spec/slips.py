@@ -1,0 +1,55 @@
+"""Notes on what is legal in a spec, but often a mistake."""
+
+import numpy as np
+
+from batchpower.spec.contrast_axis import uneven_factor
+from batchpower.spec.numbers import show
+from batchpower.spec.parameters import POLYNOMIALS
+from batchpower.spec.planner import Expanded
+from batchpower.spec.problems import Log
+from batchpower.spec.rules import Rules
+from batchpower.spec.settings import Given
+
+
+def note_slips(given: Given, expanded: Expanded, rules: Rules, log: Log) -> None:
+    _note_sweeps(given, rules, log)
+    _note_levels(given, rules, log)
+    for value, place in [pair for pair in given.each("alpha") if pair[0] > 0.5][:1]:
+        remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
+        log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
+    for setting in given.settings.values():
+        contrasts = [str(contrast.coefficients) for contrast in expanded.get(id(setting), [])]
+        if given.words("adjust") & {"bonferroni", "sidak"} and len(set(contrasts)) < len(contrasts):
+            message = f"{setting.parameter.key} repeats a contrast, and the adjustment counts it each time"
+            log.note(setting.place, message, "List each contrast once.")
+
+
+def _note_sweeps(given: Given, rules: Rules, log: Log) -> None:
+    by_time = rules.lengths["arm"] == "one" or "time" in given.lengths
+    spreads = ("time", "time_sds") if by_time else ("group", "group_sds with design: welch")
+    for key, (each, meant) in (("n", ("group", "group_sizes")), ("sd", spreads), ("variance", spreads)):
+        count = given.lengths[rules.lengths["arm"]] if key == "n" else given.lengths.get("time", given.lengths["group"])
+        setting = given.settings.get(key)
+        if setting and not setting.span and setting.size == count > 1:
+            message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
+            log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
+    overriding = set(given.scenarios.settings) if given.scenarios else set()
+    for key, setting in given.settings.items():
+        if setting.size > 1 and overriding & {key, *rules.rivals(key)}:
+            message = f"{key} is swept, but a scenario overrides it, so that scenario's rows repeat one another"
+            log.note(setting.place, message, "Sweep it or set it by scenario, not both.")
+
+
+def _note_levels(given: Given, rules: Rules, log: Log) -> None:
+    for value, place in given.each("factor_contrasts"):
+        if factor := uneven_factor(value, given.one("factors")):
+            message = f"the levels of {factor} are taken as equally spaced, whatever their names"
+            log.note(place, message, "For the real spacing, give coefficients.")
+    if rules.fixed_contrast or not (given.words("contrast") | given.words("time_contrast")) & set(POLYNOMIALS):
+        return
+    for key in ("levels", "time_levels"):
+        for levels, place in given.each(key):
+            if levels[0] > levels[-1] and np.allclose(np.diff(levels), levels[1] - levels[0], rtol=1e-9, atol=0):
+                message = f"{key} fall in equal steps, so a linear contrast rises with the position, not with the level"
+                log.note(place, message, "For a one-sided test, check its sign, or list the levels in rising order.")
+                break
