@@ -1,5 +1,6 @@
 """Printing that survives an ASCII locale and a closed pipe."""
 
+import errno
 import io
 import os
 import sys
@@ -13,6 +14,10 @@ class BadCall(Exception):
     """The command was called wrongly, and has written nothing."""
 
 
+class CannotPrint(Exception):
+    """The terminal's output was sent somewhere that cannot take it."""
+
+
 def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -24,8 +29,10 @@ def _print(text: str, stream: TextIO | None) -> None:
         return
     try:
         print(shown_name(text), file=stream, flush=True)
-    except BrokenPipeError:  # The reader has gone, as `head` does. The work goes on without it.
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # If the reader has gone, as `head` does, the work goes on.
+            raise CannotPrint(error.strerror) from None
 
 
 def say(text: str = "") -> None:

@@ -6,8 +6,7 @@ import signal
 import sys
 from typing import NoReturn
 
-from batchpower.cli.app import app
-from batchpower.cli.console import BadCall, complain, prepare_streams
+from batchpower.cli.console import BadCall, CannotPrint, complain, prepare_streams
 from batchpower.engine.ordered import EngineError
 from batchpower.spec.problems import SpecError
 
@@ -15,6 +14,7 @@ _STOPS = (signal.SIGINT, signal.SIGTERM)
 _REMEDIES = {
     errno.EACCES: "If it is open in Excel or another program, close it; otherwise check its permissions.",
     errno.ENOSPC: "Free some space, or choose another folder with -o.",
+    errno.EEXIST: "Rename it, or choose another folder with -o.",
     errno.EBUSY: "Wait for it, or choose another folder with -o.",
 }
 
@@ -30,7 +30,11 @@ def main() -> None:
             signal.signal(stop, _interrupt)
     # The work is spread by blocks. A pool of BLAS threads would only add start-up time and compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not os.environ.get("BATCHPOWER_DEBUG"):
+        sys.unraisablehook = lambda _: None  # After a failed write, libraries fail again as their objects are freed.
     try:
+        from batchpower.cli.app import app
+
         app(prog_name="batchpower")
     except SpecError as error:
         _leave(2, str(error))
@@ -38,6 +42,8 @@ def main() -> None:
         _leave(2, f"batchpower: {error}")
     except EngineError as error:
         _leave(1, f"batchpower: {error}")
+    except CannotPrint as error:
+        _leave(1, f"batchpower: cannot print the output: {error}.")
     except OSError as error:
         _leave(1, f"batchpower: {_explain(error)}")
     except _Interrupted as stopped:

@@ -10,6 +10,7 @@ from batchpower.cli.console import BadCall, complain, say, say_table
 from batchpower.engine.ordered import EngineError, Runner
 from batchpower.pipeline import choose_runner, solve_study
 from batchpower.reports import comparison, numbers
+from batchpower.reports.manifest import listed_files
 from batchpower.reports.tally import Tally
 from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
 from batchpower.solvers import effort
@@ -72,6 +73,11 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
                         + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items())
                     )
                 status |= bool(found)
+            made = {table_path(directory / study.stem, analysis, "csv") for analysis in study.analyses}
+            for path in (directory / study.stem / name for name in listed_files(directory / study.stem)):
+                if path.suffix == ".csv" and path not in made:
+                    say(f"{path}: DIFFERS\n  the spec no longer has this analysis")
+                    status = 1
     say(
         f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. "
         "Sizes and text must be equal."
@@ -129,7 +135,7 @@ def _show(study: Study, written: Written) -> None:
     for tally in written.tallies:
         setup, rows = tally.analysis.setup, tally.head
         say(f"\n{setup.name}: {setup.design}, {setup.question}")
-        inputs = tally.varying_inputs(rows)[:4]
+        inputs = tally.varying_inputs(rows, 4)
         columns = list(dict.fromkeys([tally.columns["row"], *inputs, *tally.main_results()]))
         columns += [tally.columns["status"]] * any(row["status"] != "ok" for row in rows)
         say_table(

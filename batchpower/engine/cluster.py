@@ -1,5 +1,6 @@
 """A runner on a Dask distributed cluster."""
 
+import asyncio
 import hashlib
 import logging
 import time
@@ -42,6 +43,7 @@ def cluster(address: str) -> Iterator[Runner]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            asyncio.run(asyncio.wait_for(_greet(address), _CONNECT_SECONDS))
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # A wrong address, port or protocol each fails in its own way.
         raise EngineError(
@@ -61,6 +63,13 @@ def cluster(address: str) -> Iterator[Runner]:
         )
     finally:
         client.close(timeout=_CONNECT_SECONDS)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts and then says nothing, so try the handshake alone first."""
+    from distributed.comm import connect
+
+    await (await connect(address, timeout=_CONNECT_SECONDS)).close()
 
 
 def _check_versions(client: Any) -> None:

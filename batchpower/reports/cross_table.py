@@ -34,7 +34,7 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     headings = [axis_column(axis).label for axis in (*outer, down)] + [setting(across, at) for at in columns]
     labels = [[_label(axis, at) for axis, at in zip((*outer, down), key, strict=True)] for key in keys]
     widths = [
-        min(max(len(heading), *(len(str(line[at])) for line in labels if at < len(line)), 10) + 3, 45)
+        min(max(len(heading), *(len(str(line[at])) for line in labels if at < len(line)), 10) + 3, 90)
         for at, heading in enumerate(headings)
     ]
     sheet = sheets.add_sheet(book, digest.analysis.name, widths, suffix=" grid", frozen=f"A{_HEADER_ROW + 1}")

@@ -28,7 +28,7 @@ def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> No
     manifest = {
         "version": 1,
         "spec": {"name": study.file[0], "sha256": study.file[1]},
-        "scenario_files": [{"name": name, "sha256": digest} for name, digest in tables],
+        "scenario_files": [{"name": table.name, "sha256": table.sha256} for table in tables],
         "versions": {"batchpower": __version__} | {name: metadata.version(name) for name in libraries},
         "files": {shown_name(path.name): hashed.get(path) or _sha256(path) for path in files},
     }

@@ -78,7 +78,11 @@ def _answer(digest: Digest) -> tuple[Any, str]:
     count = len(view.shown[view.roles["color"].key]) if "color" in view.roles else 1
 
     simulated = answer.name == "power" and "sim_power" in digest.columns and is_numeric(x)
-    remarks = "Solid: the formula. Dashed: the simulation. " * simulated + view.remarks()
+    remarks = (
+        "Solid: the formula. Dashed: the simulation. " * simulated
+        + "Unsolved rows are left out. " * bool(digest.unsolved)
+        + view.remarks()
+    )
 
     def along(points: Points, name: str) -> list[tuple[float, float]]:
         """Each row at its own value of x, which a scenario may have overridden or displaced."""

@@ -16,7 +16,13 @@ from batchpower.solvers.table import Row
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.parameters import CONTRAST_KEYS, PARAMETERS, POLYNOMIALS
 
-_NOUNS = {"n_total": "total sample size", "cost": "least cost", "p_value": "p-value", "power": "power"}
+_NOUNS = {
+    "n_total": "total sample size",
+    "n_enrolled": "enrolment",
+    "cost": "least cost",
+    "p_value": "p-value",
+    "power": "power",
+}
 _DECIDING = {
     "sample_size": "decides the study's size",
     "power": "has the least power",
@@ -140,7 +146,7 @@ def finding(digest: Digest) -> tuple[str, str]:
             axes=len(digest.analysis.grid.swept),
             observed=setup.question == "p_value",
             noun=answer_noun(digest),
-            unit=" subjects" if answer.name == "n_total" else "",
+            unit=" subjects" if answer.kind == "whole" else "",
             show=lambda row: show(row[answer.name]),
             detail=lambda row: _detail(row, digest),
             first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",
@@ -173,9 +179,11 @@ def _detail(row: Row, digest: Digest) -> str:
         return ""
     equal = len(set(sizes)) == 1
     groups = f"{numbers.given(sizes[0])} in each group" if equal else f"groups of {numbers.series(sizes)}"
-    if setup.question == "sample_size":
+    if digest.answer.name == "n_total":
         return f" ({groups})" if setup.arms > 1 else ""
-    return f", with {numbers.count(row['n_total'], 'subject')}" + (f" ({groups})" if setup.arms > 1 else "")
+    return f", with {numbers.count(row['n_total'], 'subject')}{' analysed' * (digest.answer.name == 'n_enrolled')}" + (
+        f" ({groups})" if setup.arms > 1 else ""
+    )
 
 
 def _deciders(digest: Digest) -> list[tuple[str, int]]:

@@ -60,6 +60,8 @@ def fill(cell: Any, value: Any) -> Any:
     if isinstance(value, float) and math.isinf(value):
         value = str(value)
     if isinstance(value, str):
+        if "_x" in value:  # Excel would read _x000D_ as a character's code.
+            value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
         cell.value = value if len(value) <= _CELL_LENGTH else "(too long for a cell: see the CSV file)"
         cell.data_type = "s"
     else:
@@ -104,6 +106,13 @@ def add_sheet(
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     return sheet
+
+
+def fit_height(sheet: Any, row: int, values: Sequence[Any]) -> None:
+    """Make room for wrapped text before its row is written, since not every program fits a row on opening."""
+    widths = [sheet.column_dimensions[get_column_letter(position + 1)].width for position in range(len(values))]
+    lines = max(math.ceil(len(str(value or " ")) / (width - 4)) for value, width in zip(values, widths, strict=True))
+    sheet.row_dimensions[row].height = min(15 * lines + 4, 409)
 
 
 def set_widths(sheet: Any, widths: Sequence[float]) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from batchpower.reports import numbers
 from batchpower.reports.content import Grid, Heading, Paragraph, Part
 from batchpower.reports.digest import Digest
-from batchpower.reports.views import axis_column, axis_label
+from batchpower.reports.views import axis_column, axis_label, is_numeric
 from batchpower.solvers.layout import input_names
 from batchpower.solvers.table import Row
 from batchpower.spec.columns import Column
@@ -62,12 +62,14 @@ def _sweep(axis: Axis) -> str:
         return label if value in (label, "") else f"{label}: {value}"
 
     if axis.size > _MOST_LISTED:
-        return f"{one(0)} to {one(axis.size - 1)} ({numbers.given(axis.size)} values)"
+        return (
+            f"{one(0)}{' to ' if is_numeric(axis) else '; …; '}{one(axis.size - 1)} ({numbers.given(axis.size)} values)"
+        )
     return "; ".join(one(position) for position in range(axis.size))
 
 
 def results_table(digest: Digest, rows: list[Row]) -> Grid:
-    columns = [digest.columns["row"], *digest.varying_inputs(rows)[:_MOST_INPUT_COLUMNS], *digest.main_results()]
+    columns = [digest.columns["row"], *digest.varying_inputs(rows, _MOST_INPUT_COLUMNS), *digest.main_results()]
     columns += [digest.columns["status"]] * bool(digest.unsolved)
     columns = [column for column in dict.fromkeys(columns) if column.name != "n_enrolled"]
     return Grid(

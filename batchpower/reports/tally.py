@@ -8,6 +8,7 @@ from batchpower.solvers.layout import COST_QUESTIONS, column_name, input_names, 
 from batchpower.solvers.table import Row, Table
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.columns import Column, is_reserved
+from batchpower.spec.parameters import ENROLMENT_KEYS
 
 HEAD_ROWS = 12
 
@@ -46,6 +47,9 @@ class Tally:
     def answer(self) -> Column:
         """The column that answers the analysis's question."""
         setup = self.analysis.setup
+        swept = {axis.key for axis in self.analysis.grid.swept}
+        if setup.question == "sample_size" and swept and swept <= ENROLMENT_KEYS:
+            return self.columns["n_enrolled"]
         if setup.question == "effect":
             family = setup.words["power_type"] != {"each"}
             scaled = setup.words.get("scale") == {"standardized"}
@@ -55,17 +59,16 @@ class Tally:
             {"sample_size": "n_total", "min_cost": "cost", "p_value": "p_value"}.get(setup.question, "power")
         ]
 
-    def varying_inputs(self, rows: list[Row]) -> list[Column]:
-        """The inputs that differ. The axes come first and notes last. A label stands for its vector."""
-        names = [name for name in input_names(self.analysis) if len({str(row[name]) for row in rows}) > 1]
-        labelled = {
-            name.removesuffix("_label") for name in names if all(row[name] for row in rows) and "_label" in name
-        }
-        derived = {"factor_contrasts"} | ({"contrast"} if "levels" in names else set())
-        shown = [name for name in names if name not in labelled | derived]
-        swept = {column_name(axis.key) for axis in self.analysis.grid.swept}
-        shown.sort(key=lambda name: (name.removesuffix("_label") not in swept, not is_reserved(name)))
-        return [self.columns[name] for name in shown]
+    def varying_inputs(self, rows: list[Row], most: int) -> list[Column]:
+        """Every axis, then the scenarios' inputs and notes up to `most` columns. A label stands for its vector."""
+        axes = [column_name(axis.key) for axis in self.analysis.grid.swept]
+        inputs = [
+            name for name in input_names(self.analysis) if name != "factor_contrasts" and not name.endswith("_label")
+        ]
+        others = [name for name in inputs if name not in axes and len({str(row[name]) for row in rows}) > 1]
+        others = sorted(others, key=lambda name: not is_reserved(name)) if "scenario" in axes else []
+        names = axes + others[: max(most - len(axes), 0)]
+        return [self.columns[f"{n}_label" if all(row.get(f"{n}_label") for row in rows) else n] for n in names]
 
     def main_results(self) -> list[Column]:
         """The few results that a compact table shows."""

@@ -11,7 +11,7 @@ from batchpower.solvers.table import Row
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.columns import Column, describe
 from batchpower.spec.grid import Axis
-from batchpower.spec.parameters import PARAMETERS, PLOT_ROLES
+from batchpower.spec.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROLES
 
 _MOST = {"x": 100, "color": 7, "panel": 6}
 _MOST_CATEGORIES = 28
@@ -65,6 +65,18 @@ def evenly(size: int, most: int) -> Array:
     return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
 
 
+def _rank(axis: Axis) -> tuple[int, ...]:
+    """Lower for an axis that is more worth showing."""
+    curved = is_numeric(axis) and axis.size > 2
+    return (
+        axis.key in ENROLMENT_KEYS,
+        not curved,
+        not (curved and axis.key in _NATURAL),
+        -axis.size,
+        not is_numeric(axis),
+    )
+
+
 @dataclass(frozen=True)
 class View:
     """The axis in each role, the positions that it shows, and the axes that are held at their first value."""
@@ -80,12 +92,7 @@ class View:
         roles = {role: axes.pop(key) for role, key in chosen.items()}
         ranked = sorted(
             axes.values(),
-            key=lambda a: (
-                not is_numeric(a) or a.size < 3,
-                not (a.key in _NATURAL and a.size > 2),
-                -a.size,
-                not is_numeric(a),
-            ),
+            key=_rank,
         )
         for role in PLOT_ROLES:
             if role not in roles and ranked:

@@ -70,7 +70,8 @@ def _add(document: Any, part: Part) -> None:
 def _add_table(document: Any, grid: Grid) -> None:
     table = document.add_table(rows=0, cols=len(grid.header), style="Light List Accent 1")
     table.autofit = False
-    for column, need in zip(table.columns, _widths(grid), strict=True):
+    widths, scale = _widths(grid)
+    for column, need in zip(table.columns, widths, strict=True):
         column.width = Mm(need)
     for position, texts in enumerate((grid.header, *grid.rows)):
         row = table.add_row()
@@ -83,16 +84,28 @@ def _add_table(document: Any, grid: Grid) -> None:
             paragraph.paragraph_format.space_after = Pt(1)
             paragraph.paragraph_format.keep_with_next = position == 0 or position < len(grid.rows) <= _SHORT_TABLE
             run = paragraph.add_run(text)
-            run.font.size, run.bold = Pt(9), position == 0
+            run.font.size, run.bold = Pt(max(int(18 * scale) / 2, 5)), position == 0
 
 
-def _widths(grid: Grid) -> list[float]:
-    """No column is narrower than its longest word, in a wide font. What room is left goes to the long cells."""
+def _widths(grid: Grid) -> tuple[list[float], float]:
+    """No column is narrower than its longest word, in a wide font. What room is left goes to the long cells.
+
+    A table that is too wide even so is scaled down, and the scale is returned for its font.
+    """
     least, wanted = [], []
     for title, *cells in zip(grid.header, *grid.rows, strict=True):
         heading = 2.4 * max(map(len, title.split()), default=0)
-        least.append(4.5 + max(heading, 2.0 * max(len(word) for cell in cells for word in cell.split() or [""])))
+        least.append(
+            4.5
+            + max(
+                heading,
+                min(0.6 * max(map(len, cells)), 32),
+                2.0 * max(len(word) for cell in cells for word in cell.split() or [""]),
+            )
+        )
         wanted.append(max(least[-1], 4.5 + max(1.2 * len(title), 1.9 * max(map(len, cells)))))
     share = min(max((_TEXT_WIDTH - sum(least)) / max(sum(wanted) - sum(least), 1), 0), 1)
     squeeze = min(_TEXT_WIDTH / sum(least), 1)
-    return [squeeze * low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+    return [
+        squeeze * low + share * (high - low) for low, high in zip(least, wanted, strict=True)
+    ], 1 if squeeze == 1 else 0.92 * squeeze

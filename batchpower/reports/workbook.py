@@ -116,7 +116,7 @@ class WorkbookWriter:
         sheet.append(
             [sheets.cell(sheet, text, "number header" if text in headings[3:5] else "header") for text in headings]
         )
-        for section, digest in zip(report.sections, digests, strict=True):
+        for number, (section, digest) in enumerate(zip(report.sections, digests, strict=True), 5):
             name, rows = section.name, digest.analysis.grid.rows
             first, *continued = self.data.get(name, [None])
             headline = section.headline
@@ -125,6 +125,7 @@ class WorkbookWriter:
                     f" Its {numbers.given(rows)} rows are in {file_stem(name)}.csv. To have them here too, "
                     "ask for xlsx by name, with --format or output.formats."
                 )
+            sheets.fit_height(sheet, number, (name, section.subject, headline))
             line = [sheets.link(sheet, name, first) if first else sheets.cell(sheet, name, "wrap")]
             line += [
                 sheets.cell(sheet, value, "wrap", "#,##0")
@@ -147,5 +148,6 @@ class WorkbookWriter:
 
 def _write_list(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     sheet.append([sheets.cell(sheet, text, "header") for text in header])
-    for row in rows:
+    for number, row in enumerate(rows, 2):
+        sheets.fit_height(sheet, number, row)
         sheet.append([sheets.cell(sheet, value, "wrap") for value in row])

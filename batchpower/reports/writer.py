@@ -1,5 +1,6 @@
 """Writing a study's files from its stream of solved blocks."""
 
+import errno
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from batchpower.reports import arrow, csv_file
 from batchpower.reports.digest import Digest
-from batchpower.reports.manifest import write_manifest
+from batchpower.reports.manifest import listed_files, write_manifest
 from batchpower.reports.staging import staged
 from batchpower.reports.tally import Tally
 from batchpower.solvers.curve import Curve
@@ -86,7 +87,15 @@ def write_study(
             _write_reports(study, digests, folder, formats, workbook, curve_of)
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
+        _spare_inputs(study, directory / study.stem, files)
     return Written(directory / study.stem, files, tallies)
+
+
+def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:
+    tables = {analysis.scenario_file.path for analysis in study.analyses if analysis.scenario_file}
+    for path in (folder / name for name in (*files, *listed_files(folder))):
+        if path.exists() and any(table.exists() and path.samefile(table) for table in tables):
+            raise FileExistsError(errno.EEXIST, "it is the study's own scenario table", str(path))
 
 
 def _write_tables(

@@ -17,7 +17,7 @@ from batchpower.spec.planner import Expanded, plan
 from batchpower.spec.problems import Log, listed
 from batchpower.spec.rules import Rules
 from batchpower.spec.scenarios import listed_scenarios, table_scenarios
-from batchpower.spec.settings import Given, Setting, make_setting
+from batchpower.spec.settings import Given, InputFile, Setting, make_setting
 from batchpower.spec.slips import note_slips
 
 _MOST_JOINT_CONTRASTS = 200
@@ -68,7 +68,7 @@ class Analysis:
     group_names: tuple[str, ...]
     factors: Mapping[str, list[str]]
     plot: Mapping[str, str]
-    scenario_file: tuple[str, str] | None
+    scenario_file: InputFile | None
 
     @property
     def name(self) -> str:

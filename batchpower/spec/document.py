@@ -10,6 +10,7 @@ from batchpower.spec.problems import Log, Unreadable, listed, refuse
 from batchpower.spec.rules import Rules
 from batchpower.spec.schema import STUDY_KEYS
 from batchpower.spec.values import ValueReader, known_entries
+from batchpower.spec.yaml_reader import typed_null
 
 _HEADER = {
     "version": Parameter("version", "fixed", "whole", "", "", "1"),
@@ -139,7 +140,11 @@ class Document:
 
     def _scenario(self, node: Node, rules: Rules | None) -> Node:
         found = known_entries(node, ("label", *PARAMETERS), self.log, hint=self._hint)
-        entries = {key: item for key, item in found if item.value is not None}
+        worded = (
+            (key, item.holding(typed_null(item.place) or None) if key == "label" and item.value is None else item)
+            for key, item in found
+        )
+        entries = {key: item for key, item in worded if item.value is not None}
         label = {"label": self._read(entries.pop("label"), LABEL)} if "label" in entries else {}
         for key in [key for key in entries if PARAMETERS[key].rank == "fixed"]:
             self.log.error(entries.pop(key).key_place, *fixed_key(key))

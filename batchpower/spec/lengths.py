@@ -89,7 +89,8 @@ def _settle(dimension: str, claims: list[Claim], given: Given, rules: Rules, log
             count = (
                 f"is {claim.length}" if claim.key in _COUNTS else f"has {claim.length} value{'s' * (claim.length != 1)}"
             )
-            message = f"{claim.key} {count}, but {model.key} shows {model.length} {noun}"
+            where = f" on line {model.place.line}" if model.place.line and model.key == claim.key else ""
+            message = f"{claim.key} {count}, but {model.key}{where} shows {model.length} {noun}"
             log.error(claim.place, message, f"Give one value for each of the {model.length} {noun}.")
     if model.length < fewest:
         log.error(

@@ -21,12 +21,15 @@ _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑‒―﹣－", "-") | dict.fromkeys("⁄∕", "/") | dict.fromkeys("\u200b\u200e\u200f\ufeff")
 )
 _QUOTES = "\"'“”„‘’"
-# Amounts that people write with spaces between the thousands.
+# Amounts that people write with marks between the thousands.
 _LARGE = ("budget", "overhead", "max_n", "simulations")
 
 
 def _tidy(text: str) -> str:
     if not text.isascii():
+        text = re.sub(
+            r"(?<=\d)[\u2009\u202f](?=\d{3}(?!\d))", "", text
+        )  # Typesetters mark thousands with a thin space.
         text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])|[²³¹⁰-⁹]", "?", text)  # 1½ and 10³ must not turn into 11/2 and 103.
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     text = re.sub(r" ?([/:]) ?", r"\1", " ".join(text.split()).strip(_QUOTES)).replace(" %", "%")
@@ -49,10 +52,11 @@ def read_number(value: Any, parameter: Parameter) -> float:
 
 
 def _from_text(typed: str, parameter: Parameter) -> float:
-    if _PLAIN.fullmatch(typed):
-        return float(typed)
-    text = _tidy(typed)
+    text = typed if _PLAIN.fullmatch(typed) else _tidy(typed)
     if _PLAIN.fullmatch(text):
+        if (parameter.kind == "whole" or parameter.key in _LARGE) and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text):
+            remedy = f"Write {text.replace('.', '')} or {float(text):g}."
+            raise Unreadable(f"could have decimals or thousands in {quoted(text)}", remedy)
         return float(text)
     if fraction := _FRACTION.fullmatch(text):
         return float(exact(float(fraction[1])) / exact(float(fraction[2])))
@@ -84,10 +88,15 @@ def split_list(typed: str, parameter: Parameter) -> list[str]:
         return [typed]
     text = re.sub(r"^(?:c?\((.*)\)|\[(.*)\])$", lambda found: found[1] or found[2] or "", _tidy(typed))
     if parameter.rank == "scalar" and re.fullmatch(_THOUSANDS % " ", text):
-        narrow = re.search(r"\d[\u00a0\u2009\u202f]\d", typed) and parameter.kind != "whole"
+        narrow = re.search(r"\d\u00a0\d", typed) and parameter.kind != "whole"
         if narrow or " 0" in text or parameter.key in _LARGE:
             remedy = f"Write one number as {text.replace(' ', '')}, or a list with commas."
             raise Unreadable(f"has a space that could mark thousands or a list in {quoted(typed)}", remedy)
+    if re.fullmatch(r"[+-]?\d+ [1-9]/\d", text) and parameter.rank == "scalar":
+        raise Unreadable(
+            f"could be one mixed number or two numbers in {quoted(typed)}", "Write a decimal, or a list with commas."
+        )
+    _refuse_spaced_thousands(re.split("[,;] ", text))
     if re.search(r"[,;] ?[,;]", text):
         raise Unreadable(f"has an empty place in the list {quoted(typed)}", "Fill it in, or remove the extra comma.")
     pieces = [piece for piece in re.split(r" ?[,;] | ?;| ,| ", text.rstrip(",;")) if piece]
@@ -100,10 +109,19 @@ def split_list(typed: str, parameter: Parameter) -> list[str]:
     return text.split(",")
 
 
-def check_list_commas(items: Sequence[Node]) -> None:
+def _refuse_spaced_thousands(items: Sequence[str]) -> None:
+    """`1 200, 1 350` is two large numbers to its author, and would be four, or two vectors, to the reader."""
+    grouped = [item for item in items if re.fullmatch(_THOUSANDS % " ", item)]
+    if grouped and len(items) > 1 and all(item in grouped or " " not in item for item in items):
+        remedy = f"Write one number as {grouped[0].replace(' ', '')}, or a vector as [{grouped[0].replace(' ', ', ')}]."
+        raise Unreadable(f"has a space that could mark thousands or a list in {quoted(grouped[0])}", remedy)
+
+
+def check_list_commas(items: Sequence[Node], parameter: Parameter) -> None:
     """Refuse `[1,5, 2,5]` and `[0,05]`, where YAML has split decimal commas into separate items."""
     if not all(isinstance(item.value, str) and item.place.line for item in items):
         return
+    _refuse_spaced_thousands([item.value if _PLAIN.fullmatch(item.value) else _tidy(item.value) for item in items])
     starts = [0]
     for before, after in pairwise(items):
         tight = after.place[1:3] == (before.place.line, before.place.column + len(before.value) + 1)
@@ -114,10 +132,11 @@ def check_list_commas(items: Sequence[Node]) -> None:
     joined = [_tidy(run) for run in runs if "," in run]
     for run in joined:
         spaced_elsewhere = len(runs) > 1 and all(_COMMA.fullmatch(other) for other in joined)
-        if spaced_elsewhere or re.search(r"(^|,)[+-]?[1-9]?\d{0,2},0\d", run) or re.search(r"\d,\d+[ ;]", run):
+        amount = parameter.key in _LARGE and re.fullmatch(r"[1-9]\d?(,\d{3})+", run)
+        if spaced_elsewhere or amount or re.search(r"(^|,)[+-]?[1-9]?\d{0,2},0\d|\d,\d+[ ;]", run):
             raise Unreadable(
                 f"seems to have a decimal comma or a thousands separator in {quoted(run)}",
-                f"Write decimals with a point ({run.replace(',', '.', 1)}), and a space after each comma of a list.",
+                "Write decimals with a point (0.5), thousands with no mark (1500), and a space after a list's commas.",
             )
 
 

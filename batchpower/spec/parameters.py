@@ -224,3 +224,5 @@ _KEYS = tuple(PARAMETERS)
 # The table lists the keys of every design first. Those from `sd` on belong to the designs that name them.
 COMMON_KEYS = _KEYS[: _KEYS.index("sd")]
 CONTRAST_KEYS = ("contrast", "time_contrast")
+# These change the enrolment and no other result.
+ENROLMENT_KEYS = {"dropout", "dropout_by"}

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from batchpower.spec.numbers import looks_numeric
 from batchpower.spec.problems import Unreadable, quoted
-from batchpower.spec.sheets import Uncalculated
+from batchpower.spec.sheets import Formatted, Uncalculated
 from batchpower.spec.values import clean_text
 
 _COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
@@ -36,32 +37,41 @@ class Notation:
         text = cell.strip()
         if re.fullmatch(r"[+−-]?[1-9]\d{0,2}([\s'’]\d{3})+([.,]\d+)?", text):  # One cell, so these mark thousands.
             return re.sub(r"[\s'’]", "", text).replace(",", ".")
-        doubtful = "," in text or ("." in text and (self.commas or self.delimiter == ";"))
-        if not doubtful:
-            return text
-        if grouped := _GROUPED.fullmatch(text.lstrip("+-−").rstrip("% \u00a0")):
-            commas = self.commas or (self.delimiter == ";" and not self.points)
-            if not (commas and not self.points if "," in text else self.points and not self.commas):
-                whole, decimal = re.sub("[.,]", "", grouped[0]), re.sub("[.,]", "," if commas else ".", grouped[0])
-                raise Unreadable(
-                    f"could have decimals or thousands in {quoted(text)}",
-                    f"Write {whole} or {decimal}0, and use one decimal mark throughout the table.",
-                )
         if re.fullmatch(r"[+-]?\d{1,3}(\.\d{3})+,\d+", text):
             return text.replace(".", "").replace(",", ".")
         if re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})", text):
             return text.replace(",", "")
-        return _COMMA.sub(r"\1.\2", text)
+        if grouped := _GROUPED.fullmatch(text.lstrip("+-−").rstrip("% \u00a0")):
+            text = text.replace(grouped[0], self._settled(grouped[0]))
+        return _COMMA.sub(r"\1.\2", text) if looks_numeric(text) else text
+
+    def _settled(self, number: str) -> str:
+        """Read `1,234` or `1.234` by the file's other numbers, and add a 0 so that it is not doubted again.
+
+        Without such evidence the delimiter gives the likely mark, and round counts and amounts are left to be refused.
+        """
+        same, other = (self.commas, self.points) if "," in number else (self.points, self.commas)
+        if same and not other:
+            return f"{number}0"
+        if not other and ("," in number) == (self.delimiter == ";"):
+            return number
+        remedy = f"Write {re.sub('[.,]', '', number)} or {number}0, and use one decimal mark throughout the table."
+        raise Unreadable(f"could have decimals or thousands in {quoted(number)}", remedy)
 
     def numbers(self, cell: Any) -> Any:
         """A cell that holds a list. Its commas are decimal only where something else separates the numbers."""
         if not isinstance(cell, str):
             return _stored(cell)
+        if self.commas and re.fullmatch(r"[+-]?\d+,\d+", cell.strip()):
+            return self.number(cell)
+        as_json = ", " in cell and not _COMMA.search(cell)
+        if as_json or "], " in cell or not re.search(r"\d[,;]?\s+\S|[;:]", cell):
+            return cell
         if self.delimiter == "," and not self.commas and ";" not in cell:
             return cell
-        if self.commas and not re.search(r"[\s;:\[(]", cell.strip()) and re.fullmatch(r"[+-]?\d+,\d+", cell.strip()):
-            return self.number(cell)
-        return _COMMA.sub(r"\1.\2", cell) if re.search(r"\d[,;]?\s+\S|[;:]", cell) and "], " not in cell else cell
+        own = Notation.of([cell], self.delimiter)
+        known = Notation(self.commas or own.commas, self.points or own.points, self.delimiter)
+        return re.sub(r"\d+(?:[.,]\d+)+", lambda found: known.number(found[0]), cell)
 
 
 def _stored(cell: Any) -> Any:
@@ -79,6 +89,8 @@ def as_text(cell: Any) -> str:
         return ""
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
+    if isinstance(cell, Formatted):
+        return cell.text
     if isinstance(cell, bool):
         return str(cell).upper()
     text = f"{cell:.15g}" if isinstance(cell, float) else clean_text(str(cell))

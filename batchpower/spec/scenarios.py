@@ -19,7 +19,7 @@ from batchpower.spec.parameters import PARAMETERS, Parameter
 from batchpower.spec.problems import Log, Place, Unreadable, listed, quoted
 from batchpower.spec.rules import Rules
 from batchpower.spec.scenario_cells import Notation, as_text
-from batchpower.spec.settings import Scenarios, Setting
+from batchpower.spec.settings import InputFile, Scenarios, Setting
 from batchpower.spec.sheets import Sheet, blank, read_sheet
 from batchpower.spec.validation import report_outside
 from batchpower.spec.values import ValueReader
@@ -46,11 +46,12 @@ def listed_scenarios(node: Node, rules: Rules) -> Scenarios:
 
 def table_scenarios(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules], log: Log) -> Scenarios:
     typed = Path(node.value.replace("\\", "/"))
-    data = read_bytes(
-        folder / disk_name(str(typed)), limit=limits.SCENARIO_BYTES, what="scenario file", asked_at=node.place
-    )
+    path = folder / disk_name(str(typed))
+    data = read_bytes(path, limit=limits.SCENARIO_BYTES, what="scenario file", asked_at=node.place)
     sheet = read_sheet(data, str(typed), _count_keys, log)
-    file = (typed.name if typed.is_absolute() else typed.as_posix(), hashlib.sha256(data).hexdigest())
+    file = InputFile(
+        typed.name if typed.is_absolute() else typed.as_posix(), hashlib.sha256(data).hexdigest(), path.resolve()
+    )
     return _Table(sheet, rules, designs, log).scenarios(file)
 
 
@@ -76,13 +77,15 @@ class _Table:
         self.keys: dict[str, dict[tuple[int, ...], int]] = {}
         self.notes: dict[str, int] = {}
         self.label: int | None = None
+        errors = len(log.errors)
         for column in range(max(len(self.headings), max(len(cells) for _, cells in sheet.rows))):
             self._sort_column(column)
+        self.failed = len(log.errors) > errors
         numeric = [key for key in self.keys if rules.parameters[key].numeric]
         single = [c for key in numeric for at, c in self.keys[key].items() if at or PARAMETERS[key].rank == "scalar"]
         self.notation = Notation.of({cell for column in single for cell in self._cells(column)}, sheet.delimiter)
 
-    def scenarios(self, file: tuple[str, str]) -> Scenarios:
+    def scenarios(self, file: InputFile) -> Scenarios:
         typed = [None] * len(self.sheet.rows) if self.label is None else self._cells(self.label)
         labels = [as_text(cell) or str(number) for number, cell in enumerate(typed, 1)]
         places = [Place(self.sheet.source, number, 1, f"row {number}") for number, _ in self.sheet.rows]
@@ -90,6 +93,9 @@ class _Table:
         settings = {key: setting for key, setting in found.items() if setting and setting.values}
         notes = {name: [as_text(cell) for cell in self._cells(column)] for name, column in self.notes.items()}
         broken = frozenset(key for key, setting in found.items() if setting is None)
+        if not found and not self.failed:
+            remedy = "Head a column with a key, such as sd. Each row is one scenario, so turn a table that runs across."
+            self.log.error(self._place(self.sheet.header[0], 0), "the scenario table sets no key", remedy)
         return Scenarios(labels, places, settings, notes, broken, file)
 
     def _cells(self, column: int) -> list[Any]:
@@ -116,10 +122,11 @@ class _Table:
         key, position = heading
         if key in _LABELS:
             self.label = column
-        elif PARAMETERS[key].rank == "fixed":
-            self.log.error(place, *fixed_key(key))
-        elif key not in self.rules.parameters:
-            self.log.error(place, *foreign_key(key, self.rules, self.designs))
+        elif PARAMETERS[key].rank == "fixed" or key not in self.rules.parameters:
+            message, remedy = (
+                fixed_key(key) if key in self.rules.parameters else foreign_key(key, self.rules, self.designs)
+            )
+            self.log.error(place, message, f"{remedy} To keep the column as a note, rename it note_{key}.")
         elif self.keys.setdefault(key, {}).setdefault(position, column) != column:
             self.log.error(place, f"duplicate key: {text} heads two columns", "Keep one of them.")
 
@@ -131,7 +138,8 @@ class _Table:
         if line and not any(self.headings[: column + 1]):
             self.notes[f"column_{column + 1}"] = column
         elif line:
-            remedy = "Give the column a heading. If a comma split a number or a list, put that cell in quotes."
+            remedy = "Give the column a heading, or clear it."
+            remedy += " If a comma split a number or a list, put that cell in quotes." * (self.sheet.delimiter == ",")
             self.log.error(self._place(line, column), "this cell has no heading above it", remedy)
 
     def _note(self, text: str, column: int, place: Place) -> None:
@@ -145,6 +153,10 @@ class _Table:
         if close and not (wordy and not any(PARAMETERS[key].choices for key in close)) and not text.endswith("_label"):
             remedy = f"Did you mean {listed(close)}? To keep it as a note, rename it note_{fold(text)}."
             return self.log.error(place, f"unknown key {quoted(text)}", remedy)
+        named = [key for word in re.findall(r"[^\W\d_]+", text) if (key := match(word, keys))]
+        if named and not wordy and not fold(text).startswith("note"):
+            message = f"the column {quoted(text)} is only carried along, and does not set {named[0]}"
+            self.log.note(place, message, f"To use its values, head it {named[0]}.")
         name = f"note_{text}" if is_reserved(text) else text
         while name.lower() in map(str.lower, self.notes):
             name += "_"

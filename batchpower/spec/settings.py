@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import lcm
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,14 @@ class Setting:
         return self.span.count if self.span else len(self.values)
 
 
+class InputFile(NamedTuple):
+    """A scenario table: its name as the spec gives it, its hash, and where it is."""
+
+    name: str
+    sha256: str
+    path: Path
+
+
 @dataclass(frozen=True)
 class Scenarios:
     labels: list[str]
@@ -58,7 +67,7 @@ class Scenarios:
     settings: dict[str, Setting]
     notes: dict[str, list[str]] = field(default_factory=dict)
     broken: frozenset[str] = frozenset()
-    file: tuple[str, str] | None = None  # The table's name as the spec gives it, and its hash.
+    file: InputFile | None = None
 
 
 @dataclass

@@ -24,6 +24,12 @@ class Uncalculated:
     """Stands in a cell whose formula was saved without its value."""
 
 
+class Formatted(float):
+    """A workbook's number with the text that its cell shows, such as `20%` or `007`, in case it is a label."""
+
+    text: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The header and the rows below it, without blank rows. `delimiter` is empty for a workbook."""
@@ -112,8 +118,8 @@ def _read_workbook(data: bytes, name: str, score: Score, log: Log) -> Sheet | No
             return _first_table(data, archive, place, score, log)
     except SpecError:
         raise
-    except Exception as error:  # A damaged workbook fails in openpyxl, zlib or the XML parser, in many ways.
-        message = f"the workbook cannot be read ({type(error).__name__})"
+    except Exception:  # A damaged workbook fails in openpyxl, zlib or the XML parser, in many ways.
+        message = "the file cannot be read as an xlsx workbook"
         raise refuse(place, message, "Open it in a spreadsheet, and save it again as .xlsx.") from None
 
 
@@ -141,7 +147,18 @@ def _first_table(data: bytes, archive: zipfile.ZipFile, place: Place, score: Sco
 
 def _cells(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # Some programs record a wrong extent, which would cut the table short.
-    return (list(row) for row in sheet.iter_rows(values_only=True))
+    return ([_value(cell) for cell in row] for row in sheet.iter_rows())
+
+
+def _value(cell: Any) -> Any:
+    digits = (
+        type(cell.value) in (int, float) and cell._style_id and re.fullmatch(r"(0+)\.?(0*)(%?)", cell.number_format)
+    )
+    if not digits:
+        return cell.value
+    number, width = Formatted(cell.value), len(digits[0].rstrip("%"))
+    number.text = f"{cell.value * (100 if digits[3] else 1):0{width}.{len(digits[2])}f}{digits[3]}"
+    return number
 
 
 def _filled(rows: Iterator[list[Any]]) -> Iterator[Row]:

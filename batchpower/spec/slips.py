@@ -1,19 +1,23 @@
 """Notes on what is legal in a spec, but often a mistake."""
 
+from collections import Counter
+
 import numpy as np
 
 from batchpower.spec.contrast_axis import uneven_factor
 from batchpower.spec.numbers import show
 from batchpower.spec.parameters import POLYNOMIALS
 from batchpower.spec.planner import Expanded
-from batchpower.spec.problems import Log
+from batchpower.spec.problems import Log, quoted
 from batchpower.spec.rules import Rules
-from batchpower.spec.settings import Given
+from batchpower.spec.settings import Given, Scenarios
 
 
 def note_slips(given: Given, expanded: Expanded, rules: Rules, log: Log) -> None:
     _note_sweeps(given, rules, log)
     _note_levels(given, rules, log)
+    if given.scenarios:
+        _note_scenarios(given.scenarios, log)
     for value, place in [pair for pair in given.each("alpha") if pair[0] > 0.5][:1]:
         remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
         log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
@@ -38,6 +42,19 @@ def _note_sweeps(given: Given, rules: Rules, log: Log) -> None:
         if setting.size > 1 and overriding & {key, *rules.rivals(key)}:
             message = f"{key} is swept, but a scenario overrides it, so that scenario's rows repeat one another"
             log.note(setting.place, message, "Sweep it or set it by scenario, not both.")
+
+
+def _note_scenarios(scenarios: Scenarios, log: Log) -> None:
+    filled = [setting.codes >= 0 for setting in scenarios.settings.values() if setting.codes is not None]
+    if scenarios.file and filled and len(idle := np.flatnonzero(~np.any(filled, axis=0))):
+        message = f"the scenario {quoted(scenarios.labels[idle[0]])} sets no key, so it is the analysis as it stands"
+        log.note(scenarios.places[idle[0]], message, "If the row is a comment, remove it.")
+    label, count = Counter(scenarios.labels).most_common(1)[0]
+    if count > 1:
+        remedy = "Give each its own." + " Put a label that holds # in quotes." * (not scenarios.file)
+        log.note(
+            scenarios.places[scenarios.labels.index(label)], f"{count} scenarios are labelled {quoted(label)}", remedy
+        )
 
 
 def _note_levels(given: Given, rules: Rules, log: Log) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 
+from batchpower.spec import limits
 from batchpower.spec.names import choose, match, suggest
 from batchpower.spec.nodes import Node
 from batchpower.spec.numbers import check_list_commas, looks_numeric, read_number, split_list
@@ -81,9 +82,18 @@ class ValueReader:
             return self._words(node)
         if self.parameter.rank == "scalar":
             return self._scalars(node)
+        if isinstance(node.value, str) and self._lists_vectors(pieces := re.split(" ?[,;] ?", node.value)):
+            node = node.holding([node.holding(piece) for piece in pieces])
+        if isinstance(node.value, list) and len(node.value) > limits.GROUPS and self._depth(node.value[0]) == 0:
+            message = f"has {len(node.value):,} values, over the limit of {limits.GROUPS}"
+            raise Unreadable(message, f"Use at most {limits.GROUPS} groups or times.")
         if isinstance(node.value, dict) and {"from", "to"} <= node.value.keys():
             raise Unreadable(f"is a {self.parameter.rank}, so it cannot be a range")
         return self._each(self.one, node) if isinstance(node.value, dict) or self._several(node) else self.one(node)
+
+    def _lists_vectors(self, pieces: list[str]) -> bool:
+        """Whether text without brackets lists several names or ratios."""
+        return len(pieces) > 1 and all(":" in piece or match(piece, self.parameter.choices) for piece in pieces)
 
     def one(self, node: Node) -> Node:
         """Read a single value of the key, as a scenario gives it."""
@@ -138,7 +148,7 @@ class ValueReader:
             raise Unreadable("takes a list of numbers here, not a mapping")
         items = [node]
         if isinstance(node.value, list):
-            check_list_commas(items := node.value)
+            check_list_commas(items := node.value, self.parameter)
         pieces = []
         for item in items:
             texts = split_list(item.value, self.parameter) if isinstance(item.value, str) else []
@@ -179,7 +189,7 @@ class ValueReader:
         if not isinstance(node.value, list):
             return False
         if self.parameter.rank == "vector":
-            check_list_commas(node.value)
+            check_list_commas(node.value, self.parameter)
             if any(isinstance(item.value, list) for item in node.value) or all(map(self._is_name, node.value)):
                 return True
         return self._depth(node) > (1 if self.parameter.rank == "vector" else 2)

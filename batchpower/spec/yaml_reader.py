@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from batchpower.spec import limits
+from batchpower.spec.names import fold
 from batchpower.spec.nodes import Node
 from batchpower.spec.problems import Log, Place, Source, SpecError, quoted, refuse
 
@@ -25,7 +26,7 @@ _STRUCTURE = re.compile(
     rf"|(?<=[,\[{{])[ {_ODD_SPACE}]+|(?<=\w:)[ {_ODD_SPACE}]+|(?<![ {_ODD_SPACE}])[ {_ODD_SPACE}]+(?=[#\]}}]|$)",
     re.MULTILINE,
 )
-_RATIO = re.compile(r"(\ballocation: +)([\d.]+(?: ?: ?[\d.]+)+)", re.IGNORECASE)
+_RATIO = re.compile(r"(\ballocation: +\[?)([\d.]+(?: ?[:,] ?[\d.]+)+)", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _REMEDIES = (
     ("mapping values", "Check the indentation, and put text that holds a colon in quotes."),
@@ -41,7 +42,8 @@ def read_yaml(text: str, name: str, log: Log) -> Node:
     try:
         return _Builder(yaml.parse(text, Loader=_LOADER), source, log).document()
     except yaml.MarkedYAMLError as error:
-        raise SpecError([*log.errors, *_syntax_error(error, source).problems]) from None
+        tabs = [problem for problem in log.errors if "tab" in problem.message]  # These explain any syntax error.
+        raise SpecError(tabs or [*log.errors, *_syntax_error(error, source).problems]) from None
 
 
 def _mend_spaces(text: str, source: Source, log: Log) -> str:
@@ -58,12 +60,11 @@ def _mend_spaces(text: str, source: Source, log: Log) -> str:
             content = line.lstrip()
             if content and content[0] != "#" and (column := line[: -len(content)].find("\t")) >= 0:
                 log.error(Place(source, number, column + 1), "a tab indents this line", "Indent with spaces.")
-        log.raise_errors()
     text = re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\x0c\x85\u2028\u2029]", " ", text))
     if re.search(f"[{_ODD_SPACE}]", text):
         text = _STRUCTURE.sub(lambda found: re.sub(f"[{_ODD_SPACE}]", " ", found[0]), text)
     # A ratio typed as `2 : 1` would be a mapping to YAML, unless its spaces are ones that YAML does not see.
-    text = _RATIO.sub(lambda found: found[1] + found[2].replace(" ", "\u00a0"), text)
+    text = _RATIO.sub(lambda found: found[1] + re.sub(" (?=:)|(?<=:) ", "\u00a0", found[2]), text)
     return re.sub(r"^( *)[–—−•](?= )", r"\1-", text, flags=re.MULTILINE)
 
 
@@ -141,7 +142,7 @@ class _Builder:
         entries: dict[str, Node] = {}
         seen: dict[str, Place] = {}
         for key, value in zip(children[::2], children[1::2], strict=True):
-            text = self._null_key(key.place) if key.value is None else key.value
+            text = typed_null(key.place) if key.value is None else key.value
             if not isinstance(text, str):
                 self.log.error(key.place, "a key must be plain text", "Put it in quotes.")
             elif text == "<<":
@@ -155,12 +156,14 @@ class _Builder:
             else:
                 seen[text] = key.place
                 entries[text] = replace(value, key=key.place)
-        return entries
+        own = {fold(text) for text in seen}
+        return {name: item for name, item in entries.items() if name in seen or fold(name) not in own}
 
-    def _null_key(self, place: Place) -> str:
-        """`null` is a natural label for a scenario, so as a key it keeps its text."""
-        typed = "".join(self.source.lines[place.line - 1 : place.line])[place.column - 1 :]
-        return next((word for word in _NULLS[1:] if typed.startswith(word)), "")
+
+def typed_null(place: Place) -> str:
+    """The word that YAML read as no value. `null` is a natural label for a scenario, and as one it keeps its text."""
+    typed = "".join(place.source.lines[place.line - 1 : place.line])[place.column - 1 :]
+    return next((word for word in _NULLS[1:] if typed.startswith(word)), "")
 
 
 def report_duplicate(key: str, first: Place, second: Place, log: Log) -> None:

@@ -150,3 +150,15 @@ def test_a_progress_bar_on_a_terminal_only(tmp_path):
         timeout=60,
     )
     assert b"Solving 100,000 rows" in os.read(screen, 4096)
+
+
+def test_check_notices_a_removed_analysis(tmp_path):
+    analyses = [TWO_GROUPS | {"name": name} for name in "xy"]
+    batchpower.run({"analyses": analyses}).write(tmp_path, "csv")
+    done = cli("check", write(tmp_path, {"analyses": analyses[:1]}), "-o", tmp_path)
+    assert done.returncode == 1 and "y.csv: DIFFERS" in done.stdout
+
+
+def test_the_terminal_shows_an_axis_that_its_first_rows_share(tmp_path):
+    spec = write(tmp_path, TWO_GROUPS | {"effect": [0.5, 1], "sd": {"from": 1, "to": 2, "count": 20}})
+    assert " row  effect " in cli("run", spec, "--format", "csv", cwd=tmp_path).stdout

@@ -44,8 +44,15 @@ def test_jobs_do_not_change_the_files(tmp_path, analyses):
     assert contents(tmp_path / "1") == contents(tmp_path / "3")
 
 
-def test_an_unreachable_scheduler(tmp_path):
-    done = cli("run", write(tmp_path, TWO_GROUPS), "--scheduler", free_address(), cwd=tmp_path)
+@pytest.mark.parametrize("fault", ["closed", "silent", "malformed"])
+def test_an_unreachable_scheduler(tmp_path, fault):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        addresses = {
+            "closed": free_address(),
+            "silent": f"127.0.0.1:{silent.getsockname()[1]}",
+            "malformed": "tcp://127.0.0.1:port",
+        }
+        done = cli("run", write(tmp_path, TWO_GROUPS), "--scheduler", addresses[fault], cwd=tmp_path)
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "cannot reach" in done.stderr
     assert not (tmp_path / "outputs").exists()
 

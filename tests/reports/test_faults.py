@@ -111,7 +111,7 @@ def test_a_signal_during_a_long_run(out, tmp_path, stop):
 
 
 @posix
-@pytest.mark.parametrize("formats", ["csv", "xlsx", "parquet"])
+@pytest.mark.parametrize("formats", ["csv", "xlsx", "parquet", "docx"])
 def test_a_full_disk(out, tmp_path, formats):
     import resource
 

@@ -222,4 +222,4 @@ def test_page_in_a_browser(folder, tmp_path):
     command = [BROWSER, *flags, "--dump-dom", write(tmp_path, page, "page.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=90).stdout
     assert "<title>3 images</title>" in dom and dom.count("<script") == 1
-    assert "<td>&lt;script&gt;alert(1)&lt;/script&gt;</td>" in dom
+    assert ">&lt;script&gt;alert(1)&lt;/script&gt;</td>" in dom

@@ -138,3 +138,9 @@ def test_only_a_proof_rules_out_unequal_groups():
         "unit_costs": [1, 25],
     }
     assert "would do no better" not in batchpower.run(keys | {"search": "screening"}).summary
+
+
+def test_a_dropout_sweep_is_about_enrolment():
+    assert (
+        "the enrolment ranges from 160 to 256 subjects" in batchpower.run(TWO_GROUPS | {"dropout": [0.2, 0.5]}).summary
+    )

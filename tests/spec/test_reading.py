@@ -49,6 +49,9 @@ SAME = [
     "allocation: 1 : 1 : 2",
     "allocation: [1:1:2]",
     "allocation: 1,1,2",
+    "allocation: [1 : 1 : 2]",
+    "<<: {Alpha: 0.5}",
+    "max_n: 10\u202f000\u202f000",
     "design: WELCH",
     "solve_for: Sample-Size",
     "alternative: two.sided",
@@ -79,6 +82,12 @@ def test_encodings_and_line_ends(tmp_path, clean, encoding, newline):
 def test_another_script_in_a_legacy_code_page(tmp_path):
     title = "Исследование трёх доз нового препарата против контроля"
     assert title in batchpower.run(write(tmp_path, changed(f"title: {title}").encode("cp1251"))).summary
+
+
+def test_names_and_ratios_listed_without_brackets(tmp_path):
+    text = changed("contrast: linear, quadratic").replace("[1, 1, 2]", "2:1:1, 1:1:1") + "scenarios: [{label: null}]"
+    table = table_of(write(tmp_path, text))
+    assert table["contrast_label"].tolist() == ["linear"] * 2 + ["quadratic"] * 2 and set(table["scenario"]) == {"null"}
 
 
 def test_labels_keep_their_text(tmp_path):
@@ -130,6 +139,12 @@ REFUSED = [
     ("budget: 100", "10:1", "max_power"),
     ("max_n: 1,000", "10:8", "1000"),
     ("max_n: 22 500", "10:8", "22500"),
+    ("max_n: 1.000", "10:8", "1000"),
+    ("overhead: [1,500]", "10:11", "thousands"),
+    ("multiplier: 1 1/2", "10:13", "mixed number"),
+    ("means: [1 200, 1 350, 1 500]", "4:8", "1200"),
+    ("means: 950, 1 350, 1 500", "4:8", "1350"),
+    ("means:\n\t- [10, 10.5, 12]\nsede: 1", "6:1", "mean seed"),
     ("min_n: 2.5", "10:8", "whole"),
     ("min_n: {from: 2, to: 9, count: 3}", "10:8", "3.5"),
     ("overhead: 10³", "10:11", "must be a number"),

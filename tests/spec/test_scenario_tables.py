@@ -107,6 +107,32 @@ def test_a_second_column_of_names_is_a_note(tmp_path):
     assert table[["analysis", "scenario", "note_name"]].values.tolist() == [["oneway", "a", "Ada"]]
 
 
+def test_a_workbooks_labels_are_what_its_cells_show(tmp_path):
+    def edit(sheet):
+        for row, style in enumerate(["0%", "0.00", "000"], 2):
+            sheet.cell(row, 1).number_format = style
+
+    table = table_of(from_cells(tmp_path, [["label", "effect"], [-0.2, 1], [1.1, 1], [7, 1]], edit))
+    assert table["scenario"].tolist() == ["-20%", "1.10", "007"]
+
+
+def test_what_a_table_leaves_unused_gets_a_note(tmp_path, caplog):
+    write(tmp_path, "label,alpha,pooled SD\na,0.01,3\na,0.02,4\nSource: a pilot,,\n", "table.csv")
+    table_of(write(tmp_path, SPEC.format("table.csv") + "effect: 1\n"))
+    assert all(
+        words in caplog.text
+        for words in ("does not set sd", "'Source: a pilot' sets no key", "2 scenarios are labelled")
+    )
+
+
+def test_results_never_replace_the_scenario_table(tmp_path):
+    (tmp_path / "study").mkdir()
+    table = write(tmp_path / "study", CLEAN, "oneway.csv")
+    with pytest.raises(FileExistsError, match="own scenario table"):
+        batchpower.run(write(tmp_path, SPEC.format("study/oneway.csv"))).write(tmp_path, "csv")
+    assert table.read_text("utf-8") == CLEAN
+
+
 def test_other_columns_are_carried_as_notes(tmp_path):
     table = table_of(from_csv(tmp_path, "effect,Site no.,status,comment\n1,007,draft,=1+1\n2,8,,\n"))
     assert table[["Site no.", "note_status", "comment", "status"]].values.tolist() == [
@@ -133,6 +159,11 @@ def test_other_columns_are_carried_as_notes(tmp_path):
         ("means\n1 2 3\n", "row 2, column means"),
         ("effect,design\n1,welch\n", "cannot change"),
         ("effect,sd\n", "empty"),
+        ('means,sd\n"1,200; 1,350",300.5\n', "decimals or thousands"),
+        ("means\tsd\n1,200 1,350\t300\n", "decimals or thousands"),
+        ("means;sd\n1.200 1.350;300,5\n", "decimals or thousands"),
+        ("effect;max_n\n1;12,000\n", "decimals or thousands"),
+        ("label,low,high\nmeans,3,4\n", "sets no key"),
         ("1,2\n3,4\n", "names a key"),
         (b"PK\x03\x04 cut short", "cannot be read"),
     ],
