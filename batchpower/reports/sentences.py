@@ -193,7 +193,7 @@ def _deciders(digest: Digest) -> list[tuple[str, int]]:
     """
     setup = digest.analysis.setup
     axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
-    is_family = "adjust" in setup.keys or any(f"{axis.key}_label" in setup.keys for axis in axes)
+    is_family = "adjust" in setup.keys or any("contrast_label" in axis.values for axis in axes)
     if not axes or not is_family or setup.question not in _DECIDING or not digest.extremes:
         return []
     hardest: dict[tuple[int, ...], tuple[tuple[float, float], Row]] = {}

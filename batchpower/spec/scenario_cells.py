@@ -13,6 +13,8 @@ from batchpower.spec.values import clean_text
 
 _COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
 _POINT = re.compile(r"\d*\.\d+")
+# The common cell, which needs none of the checks: it has no mark, or not three digits after one.
+_BEYOND_DOUBT = re.compile(r"-?\d+(?:[.,](?:\d\d?|\d{4,}))?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -34,7 +36,8 @@ class Notation:
         """A cell that holds one number, with any decimal comma made a point."""
         if not isinstance(cell, str):
             return _stored(cell)
-        text = cell.strip()
+        if _BEYOND_DOUBT.fullmatch(text := cell.strip()):
+            return text.replace(",", ".")
         if re.fullmatch(r"[+−-]?[1-9]\d{0,2}([\s'’]\d{3})+([.,]\d+)?", text):  # One cell, so these mark thousands.
             return re.sub(r"[\s'’]", "", text).replace(",", ".")
         if re.fullmatch(r"[+-]?\d{1,3}(\.\d{3})+,\d+", text):
