@@ -1,4 +1,4 @@
-"""Measure everything, and print one table. It takes about four minutes and 3 GB of temporary space."""
+"""Measure everything, and print one table. It takes about five minutes and 3 GB of temporary space."""
 
 import compileall
 import os
