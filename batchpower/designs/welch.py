@@ -12,6 +12,7 @@ from batchpower.designs.outcome import Outcome
 from batchpower.inference import contrasts
 from batchpower.spec.analysis import Setup
 from batchpower.spec.block import Block
+from batchpower.spec.parameters import COST_QUESTIONS
 from batchpower.spec.problems import Log
 from batchpower.spec.rules import Rules, one_of
 from batchpower.spec.settings import Given
@@ -97,7 +98,7 @@ def _check(given: Given, log: Log) -> None:
     if "standardized_effect" in given and "standardized" not in scales:
         message = "standardized_effect has no meaning on the raw scale"
         log.error(given.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
-    if "standardized" in scales and given.question in ("min_cost", "max_power") and "standardized_effect" not in given:
+    if "standardized" in scales and given.question in COST_QUESTIONS and "standardized_effect" not in given:
         remedy = "Give it. From the means it would change with the sizes that the search tries."
         log.error(given.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
 
@@ -147,7 +148,7 @@ class Welch(Design):
             block.word("alternative") == "equivalence", "Equivalence has no meaning on the standardized scale."
         )
         outcome.invalid(
-            not fixed and setup.question in ("min_cost", "max_power"),
+            not fixed and setup.question in COST_QUESTIONS,
             "A cost search on the standardized scale needs standardized_effect.",
         )
         return StandardizedModel(block["standardized_effect"] if fixed else effect, unit, weights, lost, fixed=fixed)

@@ -57,3 +57,8 @@ class Report:
     byline: str
     sections: list[Section]
     references: list[tuple[str, str]]
+
+    @property
+    def overview(self) -> Grid:
+        rows = [[section.name, section.subject, section.headline] for section in self.sections]
+        return Grid(["Analysis", "Question", "Finding"], rows, [False] * 3)

@@ -7,10 +7,10 @@ import numpy as np
 from batchpower.arrays import Array, Text, spread
 from batchpower.reports.tally import Tally
 from batchpower.reports.views import View, evenly
-from batchpower.solvers.layout import COST_QUESTIONS
 from batchpower.solvers.table import Row, Table
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.grid import Axis
+from batchpower.spec.parameters import COST_QUESTIONS
 
 STATEMENT_ROWS = 50
 TABLE_ROWS = 120

@@ -19,8 +19,7 @@ def escape(text: str, *, cell: bool = False) -> str:
 def render(report: Report) -> str:
     blocks = [f"# {escape(report.title)}", escape(report.byline)]
     if len(report.sections) > 1:
-        rows = [[section.name, section.subject, section.headline] for section in report.sections]
-        blocks.append(_part(Grid(["Analysis", "Question", "Finding"], rows, [False] * 3)))
+        blocks.append(_part(report.overview))
     for section in report.sections:
         blocks += [
             f"## {escape(section.name)}",

@@ -7,8 +7,8 @@ from batchpower.reports import numbers, tables
 from batchpower.reports.content import Bullets, Figure, Heading, Paragraph, Part, Report, Section
 from batchpower.reports.digest import Digest
 from batchpower.reports.sentences import Narrator, finding, row_settings
-from batchpower.solvers.layout import COST_QUESTIONS
 from batchpower.spec.analysis import Setup
+from batchpower.spec.parameters import COST_QUESTIONS
 from batchpower.spec.study import Study
 from batchpower.version import __version__
 

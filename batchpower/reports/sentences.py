@@ -59,18 +59,21 @@ class Narrator:
     """Words the rows of one analysis."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.words = analysis, DESIGNS[analysis.setup.design].words
+        self.words = DESIGNS[analysis.setup.design].words
         setup, names = analysis.setup, analysis.group_names
         factors = " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items())
         listed = f" ({numbers.series(names)})" if names and not factors else ""
         groups = "one group" if setup.arms == 1 else f"{setup.arms} parallel groups"
-        contrasts = next((axis for axis in analysis.grid.axes if axis.key == "contrast"), None)
+        members = []
+        if setup.words["power_type"] != {"each"}:  # Only a statement about the whole family lists its contrasts.
+            contrasts = next(axis for axis in analysis.grid.axes if axis.key == "contrast")
+            members = [axis_label(contrasts, at) for at in range(contrasts.size)]
         self.context: dict[str, Any] = {
             "setup": setup,
             "factors": factors,
             "names": listed,
             "groups": f"{groups} in a factorial layout of {factors}" if factors else groups + listed,
-            "members": numbers.series([axis_label(contrasts, at) for at in range(contrasts.size)]) if contrasts else "",
+            "members": members,
             "group_name": lambda position: names[position] if names else f"group {position + 1}",
             "phrase": self._design_phrase,
             "symbol": lambda row: self._design_phrase("symbol", row),

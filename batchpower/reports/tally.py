@@ -1,14 +1,16 @@
 """The little that every run keeps of an analysis: its counts by status, and its first rows."""
 
+from functools import cached_property
+
 import numpy as np
 
 from batchpower.arrays import spread
 from batchpower.designs.outcome import STATUSES
-from batchpower.solvers.layout import COST_QUESTIONS, column_name, input_names, table_columns
+from batchpower.solvers.layout import column_name, input_names, table_columns
 from batchpower.solvers.table import Row, Table
 from batchpower.spec.analysis import Analysis
 from batchpower.spec.columns import Column, is_reserved
-from batchpower.spec.parameters import ENROLMENT_KEYS
+from batchpower.spec.parameters import COST_QUESTIONS, ENROLMENT_KEYS
 
 HEAD_ROWS = 12
 
@@ -43,7 +45,7 @@ class Tally:
     def unsolved(self) -> int:
         return int(self.counts[1:].sum())
 
-    @property
+    @cached_property
     def answer(self) -> Column:
         """The column that answers the analysis's question."""
         setup = self.analysis.setup

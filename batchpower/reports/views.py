@@ -90,10 +90,7 @@ class View:
         """Fill the roles that were not `chosen`: the longest numeric axis runs along x."""
         axes = {axis.key: axis for axis in analysis.grid.swept}
         roles = {role: axes.pop(key) for role, key in chosen.items()}
-        ranked = sorted(
-            axes.values(),
-            key=_rank,
-        )
+        ranked = sorted(axes.values(), key=_rank)
         for role in PLOT_ROLES:
             if role not in roles and ranked:
                 roles[role] = ranked.pop(0)

@@ -30,8 +30,7 @@ def write(report: Report, path: Path) -> None:
     document.add_heading(report.title, 0)
     _add(document, Paragraph(report.byline, style="note"))
     if len(report.sections) > 1:
-        rows = [[section.name, section.subject, section.headline] for section in report.sections]
-        _add(document, Grid(["Analysis", "Question", "Finding"], rows, [False] * 3))
+        _add(document, report.overview)
     for position, section in enumerate(report.sections):
         document.add_heading(section.name, 1).paragraph_format.page_break_before = position > 0
         for part in (Paragraph(section.subject, style="note"), *section.parts):

@@ -1,7 +1,7 @@
 """Rough costs of an analysis's rows, for sizing its blocks. They depend on the spec alone, never on the machine."""
 
-from batchpower.solvers.layout import COST_QUESTIONS
 from batchpower.spec.analysis import Setup
+from batchpower.spec.parameters import COST_QUESTIONS
 
 _BLOCK_ROWS = 32_768
 _BLOCK_VALUES = 500_000
@@ -20,11 +20,7 @@ def holds_interpreter(setup: Setup) -> bool:
 def seconds_per_row(setup: Setup) -> float:
     words = {word for values in setup.words.values() for word in values}
     slow = {"simpson": 1e-3, "standardized": 3e-5, "equivalence": 3e-5, "tukey": 1e-4}
-    evaluation = (
-        2e-3
-        if is_joint(setup)
-        else max(seconds for word, seconds in (slow | {"": 1e-6}).items() if word in words or not word)
-    )
+    evaluation = 2e-3 if is_joint(setup) else max(slow.get(word, 1e-6) for word in words)
     seconds = evaluation * (1 if setup.question in ("power", "p_value") else 3)
     if setup.question in COST_QUESTIONS:
         seconds = 0.01 + 100 * evaluation

@@ -3,9 +3,7 @@
 from batchpower.designs import DESIGNS
 from batchpower.spec.analysis import Analysis, Setup
 from batchpower.spec.columns import Column, describe
-from batchpower.spec.parameters import PARAMETERS
-
-COST_QUESTIONS = ("min_cost", "max_power")
+from batchpower.spec.parameters import COST_QUESTIONS, PARAMETERS
 
 
 def column_name(key: str) -> str:

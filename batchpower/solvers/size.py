@@ -10,7 +10,7 @@ from batchpower.inference.hypotheses import Critical
 from batchpower.inference.roots import probit
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.rounding import Ladder
-from batchpower.solvers.task import Task
+from batchpower.solvers.task import OUT_OF_RANGE, Task
 
 _GUIDED_STEPS = 3
 _FAR_RUNG = 1e6
@@ -59,7 +59,7 @@ def reject_hopeless(task: Task, shares: Array) -> None:
     task.outcome.invalid(task.block["min_n"] > task.block["max_n"], "min_n is above max_n.")
     task.outcome.unattainable((least > most)[:, 0], "The test needs more subjects in each group than max_n allows.")
     signal, alternative = task.problem.signal(shares * _FAR_RUNG), task.problem.hypothesis.alternative
-    task.outcome.invalid(np.isnan(signal), "The numbers are too large or too small to compute with. Change the units.")
+    task.outcome.invalid(np.isnan(signal), OUT_OF_RANGE)
     if alternative == "equivalence":
         task.outcome.unattainable(
             signal <= 0, "The true effect is on or outside the equivalence bounds, so no size can show equivalence."

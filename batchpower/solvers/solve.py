@@ -19,7 +19,7 @@ from batchpower.solvers.rounding import enrolment
 from batchpower.solvers.simulation import simulate
 from batchpower.solvers.size import solve_size
 from batchpower.solvers.table import Table
-from batchpower.solvers.task import Task, pose
+from batchpower.solvers.task import OUT_OF_RANGE, Task, pose
 from batchpower.spec.analysis import Setup
 from batchpower.spec.block import Block, choose_rows
 from batchpower.spec.columns import Column
@@ -75,7 +75,7 @@ def _finish(design: Design, task: Task) -> None:
         results |= {"effect": moments.effect, "se": moments.se, "ncp": ncp, "effect_size": ncp / np.sqrt(total)}
     results |= _logistics(block, sizes, total)
     finite = np.isfinite(sum(values for values in results.values() if values.ndim == 1))
-    outcome.invalid(~finite, "The numbers are too large or too small to compute with. Change the units.")
+    outcome.invalid(~finite, OUT_OF_RANGE)
     outcome.put(group_sizes=sizes, n_total=total, **results, **({"n": sizes[:, 0]} if task.setup.equal_groups else {}))
     block = block.adding(**{name: results[name] for name in ("ncp", "critical_value") if name in results})
     design.finish(block, task.setup, sizes, moments, outcome)

@@ -15,6 +15,8 @@ from batchpower.solvers.problem import FamilyProblem, Problem
 from batchpower.spec.analysis import Setup
 from batchpower.spec.block import Block
 
+OUT_OF_RANGE = "The numbers are too large or too small to compute with. Change the units."
+
 
 @dataclass(frozen=True)
 class Task:
@@ -33,12 +35,10 @@ class Task:
     def take(self, rows: Array) -> "Task":
         return Task(self.setup, self.block.take(rows), self.problem.take(rows), self.outcome.part(rows))
 
-    def answered(self, sizes: Array, power: Array | None = None, critical: Critical | None = None) -> "Task":
-        """Record the sizes, and their power if a search has it already."""
-        found = {"group_sizes": sizes}
-        if power is not None and critical is not None:
-            found |= {"_power": power, "critical_value": self.problem.hypothesis.shown(critical)}
-        return replace(self, block=self.block.adding(**found))
+    def answered(self, sizes: Array, power: Array, critical: Critical) -> "Task":
+        """Record the sizes with their power and critical value, so that they are not evaluated again."""
+        shown = self.problem.hypothesis.shown(critical)
+        return replace(self, block=self.block.adding(group_sizes=sizes, _power=power, critical_value=shown))
 
 
 def pose(design: Design, block: Block, setup: Setup, outcome: Outcome) -> Problem:

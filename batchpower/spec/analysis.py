@@ -8,19 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from batchpower.arrays import Array
+from batchpower.spec import limits
 from batchpower.spec.combination import settle_keys
 from batchpower.spec.contrast_axis import Contrast, expand_contrasts
 from batchpower.spec.grid import Grid
 from batchpower.spec.lengths import settle_lengths
 from batchpower.spec.nodes import Node
+from batchpower.spec.parameters import COST_QUESTIONS
 from batchpower.spec.planner import Expanded, plan
 from batchpower.spec.problems import Log, listed
 from batchpower.spec.rules import Rules
 from batchpower.spec.scenarios import listed_scenarios, table_scenarios
 from batchpower.spec.settings import Given, InputFile, Setting, make_setting
 from batchpower.spec.slips import note_slips
-
-_MOST_JOINT_CONTRASTS = 200
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def build_analysis(given: Given, inherited: set[str], rules: Rules, log: Log) ->
         family=_family(given, expanded),
         keys=keys,
         words=words,
-        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or given.question in ("min_cost", "max_power")),
+        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or given.question in COST_QUESTIONS),
         simulations=max((count for count, _ in given.each("simulations")), default=0),
     )
     _check_joint_size(given, setup, log)
@@ -170,9 +170,9 @@ def _members(given: Given, expanded: Expanded, *keys: str) -> list[Contrast]:
 
 
 def _family(given: Given, expanded: Expanded) -> Family:
+    if "adjust" not in given and "power_type" not in given:  # No row uses it, so many scenarios need not be compared.
+        return Family(np.full((1, given.lengths["group"]), np.nan), np.zeros(1))
     members = _members(given, expanded, "contrast", "factor_contrasts")
-    if "adjust" not in given and "power_type" not in given:
-        members = members[:1]
     coefficients = np.array([one.coefficients or [np.nan] * given.lengths["group"] for one in members])
     crossed = len(_members(given, expanded, "time_contrast")) if "time_contrast" in given else 1
     return Family(coefficients, np.array([one.degree for one in members]), crossed)
@@ -206,9 +206,9 @@ def _check_family(given: Given, log: Log) -> None:
 
 def _check_joint_size(given: Given, setup: Setup, log: Log) -> None:
     for key, joint in (("adjust", {"dunnett"}), ("power_type", {"any", "all"})):
-        if given.words(key) & joint and setup.family.count > _MOST_JOINT_CONTRASTS:
+        if given.words(key) & joint and setup.family.count > limits.JOINT_CONTRASTS:
             message = (
-                f"{key} is limited to {_MOST_JOINT_CONTRASTS} contrasts here, and there are {setup.family.count:,}"
+                f"{key} is limited to {limits.JOINT_CONTRASTS} contrasts here, and there are {setup.family.count:,}"
             )
             log.error(given.places[key], message, "Use tukey or bonferroni with power_type: each.")
 

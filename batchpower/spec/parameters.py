@@ -9,6 +9,7 @@ Rank = Literal["fixed", "scalar", "vector", "matrix"]
 Kind = Literal["number", "whole", "word", "text", "names", "mapping"]
 
 QUESTIONS = ("power", "sample_size", "effect", "min_cost", "max_power", "p_value")
+COST_QUESTIONS = ("min_cost", "max_power")
 FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet")
 DEFAULT_FORMATS = FORMATS[:4]
 DIALECTS = ("standard", "excel", "excel_eu")
@@ -18,7 +19,7 @@ CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "
 
 _SIZED = ("power", "effect", "p_value")
 _PLANNED = QUESTIONS[:5]
-_SEARCHED = ("sample_size", "min_cost", "max_power")
+_SEARCHED = ("sample_size", *COST_QUESTIONS)
 _LARGEST_SIZE = 10**12
 
 
@@ -149,7 +150,7 @@ _TABLE = (
               least=0, questions=("max_power",), style="money"),
     Parameter("search", "scalar", "word", "Search",
               "`exact` covers all whole sizes. `screening` is the method of Jan & Shieh 2019.", "screening", "exact",
-              choices=("exact", "screening"), questions=("min_cost", "max_power")),
+              choices=("exact", "screening"), questions=COST_QUESTIONS),
     Parameter("adjust", "scalar", "word", "Adjustment", "The adjustment for the family of the analysis's contrasts.",
               "dunnett", "none", choices=("none", "bonferroni", "sidak", "dunnett", "tukey", "scheffe")),
     Parameter("power_type", "scalar", "word", "Kind of power",

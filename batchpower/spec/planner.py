@@ -9,7 +9,7 @@ from batchpower.arrays import Array, Text
 from batchpower.spec.combination import Pattern
 from batchpower.spec.contrast_axis import Contrast
 from batchpower.spec.grid import CLEAR, INHERIT, Axis, Grid, Merge
-from batchpower.spec.parameters import PARAMETERS
+from batchpower.spec.parameters import COST_QUESTIONS, PARAMETERS
 from batchpower.spec.rules import Rules
 from batchpower.spec.settings import Given, Setting, Span
 
@@ -99,7 +99,7 @@ def _joined(first: Array | Text, second: Array | Text) -> Array | Text:
 
 def _defaults(given: Given, patterns: list[Pattern], rules: Rules) -> dict[str, Any]:
     arms = given.lengths[rules.lengths["arm"]]
-    costed = given.question in ("min_cost", "max_power") or "unit_costs" in given or "overhead" in given
+    costed = given.question in COST_QUESTIONS or "unit_costs" in given or "overhead" in given
     bearing = {
         "null_value": given.words("alternative", "two-sided") != {"equivalence"},
         "allocation": arms > 1,

@@ -40,9 +40,8 @@ def search_exactly(search: Search) -> bool:
     if problem.joint:
         return _search_joint(search)
     passes = _Passes(search)
-    if (
-        problem.model.standardized
-    ):  # Its optimum can lie far from the classical design, and its passes need a close start.
+    if problem.model.standardized:
+        # Its optimum can lie far from the classical design, and its passes need a close start.
         _approach(search, passes)
     proven = passes.prove()
     if search.target is None and search.best_power >= CERTAIN:  # All such powers tie, so the cheapest design wins.
@@ -70,7 +69,7 @@ class _Passes:
         if search.target is None:
             return any(search.best_power >= CERTAIN or self._stronger(search.budget, width) for width in widths)
         target = search.target
-        if self._pass(min(search.best_cost, search.budget), target, widths[0]):
+        if self._pass(search.cost_to_match, target, widths[0]):
             return True
         # Very many designs can share the least cost, so the cost is settled first and the tie afterwards.
         cheapest = any(self._pass(min(self._cheaper(), search.budget), target, width) for width in widths)
@@ -103,8 +102,7 @@ class _Passes:
         search = self.search
         key = (power, round(20 * float(np.log(max(search.problem.model.df(search.start[None])[0], 1)))))
         if self.traced is None or self.traced[0] != key:
-            budget = search.budget if search.target is None else min(search.budget, search.best_cost)
-            high = search.reach(search.spendable(budget), search.least, search.most)
+            high = search.reach(search.spendable(search.cost_to_match), search.least, search.most)
             self.traced = key, Frontier.trace(search.problem, power, search.start, search.least, high)
         return self.traced[1]
 
@@ -117,7 +115,7 @@ class _Passes:
         """Which designs are affordable and could be under the frontier."""
         search, model = self.search, self.search.problem.model
         frontier = self.frontier(search.target or max(search.best_power - POWER_TIE, 1e-12))
-        mask = row_sum(designs * search.costs) <= search.spendable(search.best_cost if search.target else search.budget)
+        mask = row_sum(designs * search.costs) <= search.spendable(search.cost_to_match)
         mask[mask] = model.variance(designs[mask]) <= frontier.cap_up_to(model.df(designs[mask]))
         return mask
 
@@ -155,7 +153,7 @@ def _search_joint(search: Search) -> bool:
         return True
     _approach(search, None)
     power = search.target or search.best_power - POWER_TIE
-    budget = search.spendable(min(search.best_cost, search.budget) if search.target else search.budget)
+    budget = search.spendable(search.cost_to_match)
     designs, complete = halve_boxes(
         search, lambda low, high: search.problem.ceiling(low, high) - power + 1e-6, budget, _JOINT_DESIGNS
     )

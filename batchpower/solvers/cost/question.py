@@ -7,7 +7,7 @@ from batchpower.inference.roots import find_root, probit
 from batchpower.solvers import rounding
 from batchpower.solvers.cost.exact import search_exactly
 from batchpower.solvers.cost.screening import most_groups, screen
-from batchpower.solvers.cost.search import CERTAIN, Search
+from batchpower.solvers.cost.search import CERTAIN, COST_TIE, Search
 from batchpower.solvers.size import reject_hopeless, reject_past_limit, size_limits, smallest
 from batchpower.solvers.task import Task
 
@@ -71,7 +71,7 @@ def _reject_impossible(task: Task) -> None:
     if "budget" in block:
         cheapest = block["overhead"] + size_limits(task)[0][:, 0] * row_sum(block["unit_costs"])
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."
-        task.outcome.unattainable(cheapest > block["budget"] * (1 + 1e-13), message, cheapest)
+        task.outcome.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
 
 
 def _formula_sizes(task: Task) -> Array:
@@ -95,7 +95,7 @@ def _balanced_size(task: Task) -> Array:
     """The size of each group in the equal-groups answer, or NaN where there is none."""
     block, (least, most), ones = task.block, size_limits(task), np.ones((1, task.setup.arms))
     if "budget" in block:
-        affordable = np.floor((block["budget"] * (1 + 1e-13) - block["overhead"]) / row_sum(block["unit_costs"]))
+        affordable = np.floor((block["budget"] * (1 + COST_TIE) - block["overhead"]) / row_sum(block["unit_costs"]))
         size = np.minimum(affordable, most[:, 0])
         return np.where(task.problem.model.df(size[:, None] * ones) >= 1, size, np.nan)
     found = smallest(task.problem, rounding.Ladder.of(ones, "ratio"), spread(block["power"], len(block)), least, most)

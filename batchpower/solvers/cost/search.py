@@ -60,6 +60,11 @@ class Search:
         return np.minimum(high, low + np.floor((budget - row_sum(low * self.costs))[..., None] / self.costs))
 
     @property
+    def cost_to_match(self) -> float:
+        """The most that a design may cost and still be as good as the best so far."""
+        return self.budget if self.target is None else min(self.budget, self.best_cost)
+
+    @property
     def start(self) -> Array:
         """The best design, or failing that the classical one."""
         return np.clip(np.ceil(self.formula), self.least, self.most) if self.best is None else self.best
@@ -82,8 +87,7 @@ class Search:
         before = (self.best_cost, self.best_power)
         for part in chunks(len(designs), 1 if self.problem.slow else 16_384):
             costs = row_sum(designs[part] * self.costs)
-            limit = self.budget if self.target is None else min(self.budget, self.best_cost)
-            affordable = costs <= limit * (1 + COST_TIE)
+            affordable = costs <= self.cost_to_match * (1 + COST_TIE)
             if affordable.any():
                 self._compare(designs[part][affordable], costs[affordable])
         return before != (self.best_cost, self.best_power)

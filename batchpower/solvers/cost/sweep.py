@@ -66,10 +66,8 @@ def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Arr
     # A group without weight only adds degrees of freedom, and then only if no cheaper group could do that.
     cheapest = int(np.lexsort((-weights, costs))[0])
     outdone = (np.arange(len(costs)) != cheapest) & (budget / costs[cheapest] <= search.most[cheapest])
-    pointless = (weights == 0) & (outdone | (not search.problem.model.pooled))
-    return low, np.where(
-        pointless & (search.problem.monotone or not search.problem.model.pooled), np.minimum(low, high), high
-    )
+    pointless = outdone & search.problem.monotone if search.problem.model.pooled else True
+    return low, np.where((weights == 0) & pointless, np.minimum(low, high), high)
 
 
 def _cuts(
