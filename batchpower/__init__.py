@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from batchpower.spec.problems import SpecError
+from batchpower.spec.errors import SpecError
 from batchpower.version import __version__
 
 if TYPE_CHECKING:

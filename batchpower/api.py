@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from batchpower.designs import RULES
 from batchpower.pipeline import choose_runner, solve_study
-from batchpower.reports import arrow
 from batchpower.reports.digest import Digest
+from batchpower.reports.formats import arrow
 from batchpower.reports.writer import Output, Solved, write_study
 from batchpower.solvers.curve import power_curve
 from batchpower.spec import limits
-from batchpower.spec.names import read_formats
+from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study, load_study
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ class Result:
     @cached_property
     def summary(self) -> str:
         """The text of `summary.md`."""
-        from batchpower.reports import markdown
-        from batchpower.reports.narrative import compose
+        from batchpower.reports.formats import markdown
+        from batchpower.reports.prose.narrative import compose
 
         digests = [Digest(analysis) for analysis in self._study.analyses]
         for block in self._blocks:

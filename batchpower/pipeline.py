@@ -6,14 +6,14 @@ from typing import Any
 
 from batchpower.engine import local
 from batchpower.engine.ordered import Runner
-from batchpower.reports import csv_file
+from batchpower.reports.formats import csv_file
 from batchpower.reports.writer import Solved
 from batchpower.solvers import effort
 from batchpower.solvers.layout import table_columns
 from batchpower.solvers.solve import solve_block
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.columns import Column
+from batchpower.spec.keys.columns import Column
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 from batchpower.spec.study import Study
 
 # The work, in seconds, from which more cores pay for starting them.

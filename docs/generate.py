@@ -4,8 +4,8 @@ from pathlib import Path
 
 from batchpower.cli.studies import schema_text
 from batchpower.designs import RULES
-from batchpower.spec.columns import RESULTS
-from batchpower.spec.parameters import COMMON_KEYS, PARAMETERS, Parameter
+from batchpower.spec.keys.columns import RESULTS
+from batchpower.spec.keys.parameters import COMMON_KEYS, PARAMETERS, Parameter
 
 ROOT = Path(__file__).parent.parent
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import TextIO
 
-from batchpower.spec.decoding import shown_name
+from batchpower.spec.reading.decoding import shown_name
 
 
 class BadCall(Exception):

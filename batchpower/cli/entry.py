@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from batchpower.cli.console import BadCall, CannotPrint, complain, prepare_streams
 from batchpower.engine.ordered import EngineError
-from batchpower.spec.problems import SpecError
+from batchpower.spec.errors import SpecError
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 _REMEDIES = {

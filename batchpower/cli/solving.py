@@ -9,14 +9,15 @@ from pathlib import Path
 from batchpower.cli.console import BadCall, complain, say, say_table
 from batchpower.engine.ordered import EngineError, Runner
 from batchpower.pipeline import choose_runner, solve_study
-from batchpower.reports import comparison, numbers
-from batchpower.reports.manifest import listed_files
-from batchpower.reports.tally import Tally
+from batchpower.reports.counts import StatusCounts
+from batchpower.reports.prose import numbers
+from batchpower.reports.store import comparison
+from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
 from batchpower.solvers import effort
 from batchpower.solvers.curve import power_curve
 from batchpower.solvers.layout import table_columns
-from batchpower.spec.names import read_formats
+from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
 
 _LONG_RUN_SECONDS = 1.0
@@ -48,9 +49,9 @@ def run_studies(
                 written = write_study(study, blocks, directory, output, power_curve)
             if not quiet:
                 _show(study, written)
-            for tally in written.tallies:
-                if tally.first_unsolved and (strict or not tally.solved):
-                    complain(f"{study.file[0]}: {tally.analysis.name}: {_unsolved(tally)}")
+            for counts in written.all_counts:
+                if counts.first_unsolved and (strict or not counts.solved):
+                    complain(f"{study.file[0]}: {counts.analysis.name}: {_unsolved(counts)}")
                     status = 3
     return status
 
@@ -119,11 +120,13 @@ def _with_progress(study: Study, blocks: Iterator[Solved], quiet: bool) -> Gener
             bar.advance(task, costs[block.position] * len(block.table))
 
 
-def _unsolved(tally: Tally) -> str:
-    row = tally.first_unsolved
+def _unsolved(counts: StatusCounts) -> str:
+    row = counts.first_unsolved
     assert row is not None
-    total = numbers.count(tally.analysis.grid.rows, "row")
-    return f"{numbers.given(tally.unsolved)} of {total} unsolved. Row {row['row']} is {row['status']}: {row['message']}"
+    total = numbers.count(counts.analysis.grid.rows, "row")
+    return (
+        f"{numbers.given(counts.unsolved)} of {total} unsolved. Row {row['row']} is {row['status']}: {row['message']}"
+    )
 
 
 def _suffix(name: str) -> str:
@@ -132,23 +135,23 @@ def _suffix(name: str) -> str:
 
 def _show(study: Study, written: Written) -> None:
     say(study.title)
-    for tally in written.tallies:
-        setup, rows = tally.analysis.setup, tally.head
+    for counts in written.all_counts:
+        setup, rows = counts.analysis.setup, counts.head
         say(f"\n{setup.name}: {setup.design}, {setup.question}")
-        inputs = tally.varying_inputs(rows, 4)
-        columns = list(dict.fromkeys([tally.columns["row"], *inputs, *tally.main_results()]))
-        columns += [tally.columns["status"]] * any(row["status"] != "ok" for row in rows)
+        inputs = counts.varying_inputs(rows, 4)
+        columns = list(dict.fromkeys([counts.columns["row"], *inputs, *counts.main_results()]))
+        columns += [counts.columns["status"]] * any(row["status"] != "ok" for row in rows)
         say_table(
-            [column.name.removesuffix("_label") for column in columns],
+            [column.heading.removesuffix("_label") for column in columns],
             [[numbers.cell(row[column.name], column) for column in columns] for row in rows],
             [column.kind in ("number", "whole") for column in columns],
         )
-        if more := tally.analysis.grid.rows - len(rows):
+        if more := counts.analysis.grid.rows - len(rows):
             say(f" ... and {numbers.count(more, 'more row')}")
-        if tally.first_unsolved:
-            say(f" {_unsolved(tally)}")
-        if row := tally.first_cautioned:
-            say(f" {numbers.count(tally.cautioned, 'row')} with a caution. Row {row['row']}: {row['message']}")
+        if counts.first_unsolved:
+            say(f" {_unsolved(counts)}")
+        if row := counts.first_cautioned:
+            say(f" {numbers.count(counts.cautioned, 'row')} with a caution. Row {row['row']}: {row['message']}")
     by_kind = (list(names) for _, names in groupby(sorted(written.files, key=_suffix), key=_suffix))
     files = [names[0] if len(names) == 1 else f"{len(names)} {_suffix(names[0])} files" for names in by_kind]
     say(f"\nWrote {written.folder}: {', '.join(files)}\n")

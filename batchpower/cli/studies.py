@@ -6,9 +6,9 @@ from pathlib import Path
 
 from batchpower.cli.console import BadCall, complain, say
 from batchpower.designs import DESIGNS, RULES
-from batchpower.spec.names import choose, file_identity
-from batchpower.spec.problems import Log, SpecError, Unreadable
-from batchpower.spec.schema import build_schema
+from batchpower.spec.errors import Log, SpecError, Unreadable
+from batchpower.spec.keys.schema import build_schema
+from batchpower.spec.reading.names import choose, file_identity
 from batchpower.spec.study import Study, load_study
 
 _SUFFIXES = (".yaml", ".yml")

@@ -1,10 +1,10 @@
 """The designs. Each turns group sizes into a contrast's value, standard error and degrees of freedom."""
 
 from batchpower.designs.ancova import Ancova
-from batchpower.designs.base import Design
 from batchpower.designs.mixed import Mixed
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
+from batchpower.designs.shared.design import Design
 from batchpower.designs.trend import Trend
 from batchpower.designs.welch import Welch
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs.base import EACH_ONLY, Draws, Words, combine, common_sd, contrast_names, limited
-from batchpower.designs.model import Model, Moments
 from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared.design import EACH_ONLY, Draws, Words, combine, common_sd, contrast_names, limited
+from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.parameters import QUESTIONS
-from batchpower.spec.rules import Choice, Rules, one_of
+from batchpower.spec.keys.parameters import QUESTIONS
+from batchpower.spec.keys.rules import Choice, Rules, one_of
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _STARTER = """\
 title: Two treatments against a control, adjusted for baseline
@@ -82,25 +82,25 @@ class Ancova(OneWay):
         starter=_STARTER,
     )
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
         return AncovaModel(
             lost=setup.arms + block["covariates"],
             covariates=block["covariates"],
             method=block.word("method"),
-            **pooled_fields(block, _residual_sd(block), outcome),
+            **pooled_fields(block, _residual_sd(block), results),
         )
 
     def result_columns(self, setup: Setup) -> list[str]:
         return [*super().result_columns(setup), "residual_sd"]
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
-        super().finish(block, setup, sizes, moments, outcome)
-        outcome.put(residual_sd=_residual_sd(block))
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        super().finish(block, setup, sizes, moments, results)
+        results.put(residual_sd=_residual_sd(block))
         if block.word("method") == "simpson":
             from batchpower.inference.covariates import simpson_average
 
             mass = simpson_average(lambda shrinkage, _: np.ones_like(shrinkage), moments.df, block["covariates"])
-            outcome.caution(
+            results.caution(
                 np.abs(mass - 1) > 1e-3,
                 "Simpson's rule is inaccurate here: it integrates the density to {:.4f}, not 1. Use method: exact.",
                 mass,

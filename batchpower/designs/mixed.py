@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs import within
-from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, contrast_names, pooled_draws
-from batchpower.designs.model import Model, Moments, scale_and_weights
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared import within
+from batchpower.designs.shared.design import EACH_ONLY, Design, Draws, Words, contrast_names, pooled_draws
+from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.parameters import PARAMETERS, POLYNOMIALS
-from batchpower.spec.problems import Log
-from batchpower.spec.rules import Rules, one_of
-from batchpower.spec.settings import Given
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.spec.keys.rules import Rules, one_of
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _STARTER = """\
 title: Two arms followed over three visits
@@ -34,19 +34,19 @@ power: 0.8
 """
 
 
-def _check(given: Given, log: Log) -> None:
+def _check(inputs: Inputs, log: Log) -> None:
     """`levels` belongs to whichever of the groups and the times it fits, and so must fit just one."""
-    groups, times = given.lengths["group"], given.lengths["time"]
-    for levels, place in given.each("levels"):
-        if len(levels) not in (groups, times) or len(levels) != len(next(given.each("levels"))[0]):
+    groups, times = inputs.lengths["group"], inputs.lengths["time"]
+    for levels, place in inputs.each("levels"):
+        if len(levels) not in (groups, times) or len(levels) != len(next(inputs.each("levels"))[0]):
             message = f"levels has {len(levels)} values, but there are {groups} groups and {times} times"
             log.error(place, message, "Give one level for each group, and the times' levels as time_levels.")
-        elif "time_levels" in given and len(levels) != groups:
+        elif "time_levels" in inputs and len(levels) != groups:
             log.error(place, "levels conflicts with time_levels", "Keep one of them.")
-    both = all(given.words(key) & set(POLYNOMIALS) for key in ("contrast", "time_contrast"))
-    if "levels" in given and "time_levels" not in given and groups == times and both:
+    both = all(inputs.words(key) & set(POLYNOMIALS) for key in ("contrast", "time_contrast"))
+    if "levels" in inputs and "time_levels" not in inputs and groups == times and both:
         remedy = "Give the times' levels as time_levels. Then `levels` is the groups'."
-        log.error(given.places["levels"], "levels could be the groups' or the times'", remedy)
+        log.error(inputs.places["levels"], "levels could be the groups' or the times'", remedy)
 
 
 class Mixed(Design):
@@ -90,14 +90,14 @@ class Mixed(Design):
                 block = block.adding(**{key: contrasts.on_levels(block[key], block[f"_{key}_degree"], levels)})
         return block
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, weights = scale_and_weights(block["contrast"])
         effect = block.get("effect", np.nan)
         if "means" in block:
             cells = block["contrast"][:, :, None] * block["time_contrast"][:, None, :]
             flat = (values.reshape(len(values), -1) for values in (cells, block["means"]))
             effect = contrasts.value(*flat) * block.get("multiplier", 1)
-        sd = within.score_sd(block, block["time_contrast"], outcome)
+        sd = within.score_sd(block, block["time_contrast"], results)
         return Model(effect, unit * sd, weights, np.array([float(setup.arms)]))
 
     def unpooled(self, block: Block, setup: Setup) -> str:
@@ -109,8 +109,8 @@ class Mixed(Design):
     def result_columns(self, setup: Setup) -> list[str]:
         return within.derived_columns(setup)
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
-        outcome.put(**within.derived(block, setup.times))
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        results.put(**within.derived(block, setup.times))
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         sd = np.sqrt((within.loadings(row, row["time_contrast"]) ** 2).sum())

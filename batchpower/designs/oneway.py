@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
-from batchpower.designs.base import Design, Draws, Words, common_sd, contrast_names, pooled_draws, true_effect
-from batchpower.designs.model import Model, Moments, scale_and_weights
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared.design import Design, Draws, Words, common_sd, contrast_names, pooled_draws, true_effect
+from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.rules import Rules, one_of
+from batchpower.spec.keys.rules import Rules, one_of
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _STARTER = """\
 title: Three doses against a control
@@ -40,13 +40,13 @@ class PooledModel(Model):
         return Moments(contrasts.most_powerful(self.means, sizes)[1], self.unit, self.df(sizes))
 
 
-def pooled_fields(block: Block, sd: Array, outcome: Outcome) -> dict[str, Any]:
+def pooled_fields(block: Block, sd: Array, results: Results) -> dict[str, Any]:
     """The fields of a PooledModel, but for its degrees of freedom."""
     if "contrast" in block:
         unit, weights = scale_and_weights(block["contrast"])
         return {"effect": true_effect(block, block["contrast"]), "unit": unit * sd, "weights": weights}
     means = block["means"] * block.get("multiplier", 1)[:, None]
-    outcome.invalid(
+    results.invalid(
         (row_max(means) == row_min(means)) & ("power" not in block),
         "The means are all equal, so no contrast is the most powerful.",
     )
@@ -72,8 +72,8 @@ class OneWay(Design):
         starter=_STARTER,
     )
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
-        return PooledModel(lost=np.array([float(setup.arms)]), **pooled_fields(block, common_sd(block), outcome))
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
+        return PooledModel(lost=np.array([float(setup.arms)]), **pooled_fields(block, common_sd(block), results))
 
     def tested(self, block: Block, sizes: Array) -> Block:
         if "contrast" in block:
@@ -82,11 +82,11 @@ class OneWay(Design):
             contrast=contrasts.most_powerful(block["means"] * block.get("multiplier", 1)[:, None], sizes)[0]
         )
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
-        super().finish(block, setup, sizes, moments, outcome)
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        super().finish(block, setup, sizes, moments, results)
         if "contrast" not in block and block.word("power_type") == "each":
-            outcome.put(contrast=self.tested(block, sizes)["contrast"])
-            outcome.caution(
+            results.put(contrast=self.tested(block, sizes)["contrast"])
+            results.caution(
                 True,
                 "This contrast is chosen from the assumed means, so its power is a ceiling and not a plan.",
             )

@@ -3,14 +3,23 @@
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs import within
-from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, combine, contrast_names, limited, true_effect
-from batchpower.designs.model import Model, Moments
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared import within
+from batchpower.designs.shared.design import (
+    EACH_ONLY,
+    Design,
+    Draws,
+    Words,
+    combine,
+    contrast_names,
+    limited,
+    true_effect,
+)
+from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.rules import Rules
+from batchpower.spec.keys.rules import Rules
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _STARTER = """\
 title: A dip and recovery over four visits
@@ -51,11 +60,11 @@ class Repeated(Design):
         starter=_STARTER,
     )
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
-        unit, per_subject = within.score_sd(block, block["contrast"], outcome), 1
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
+        unit, per_subject = within.score_sd(block, block["contrast"], results), 1
         if block.word("method") == "univariate":
             per_subject = setup.means - 1
-            outcome.invalid(
+            results.invalid(
                 ~within.compound_symmetric(block, setup.means),
                 "The univariate test needs compound symmetry with equal SDs. Use method: multivariate.",
             )
@@ -68,8 +77,8 @@ class Repeated(Design):
     def result_columns(self, setup: Setup) -> list[str]:
         return within.derived_columns(setup)
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
-        outcome.put(**within.derived(block, setup.means))
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        results.put(**within.derived(block, setup.means))
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         subjects, times = sizes[0], family.shape[1]

@@ -5,16 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min, row_sum
-from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, common_sd, limited, pooled_draws, true_effect
-from batchpower.designs.model import Model, Moments, scale_and_weights
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared.design import (
+    EACH_ONLY,
+    Design,
+    Draws,
+    Words,
+    common_sd,
+    limited,
+    pooled_draws,
+    true_effect,
+)
+from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.parameters import PARAMETERS
-from batchpower.spec.problems import Log
-from batchpower.spec.rules import Rules, one_of
-from batchpower.spec.settings import Given
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.rules import Rules, one_of
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _PIVOTS = ("baseline", "grand_mean", "means")
 _STARTER = """\
@@ -54,9 +63,9 @@ def _pivot(block: Block) -> tuple[Array, Array] | None:
     )
 
 
-def _check(given: Given, log: Log) -> None:
-    if all(key in given.settings for key in ("response_min", "response_max")):
-        low, high = given.settings["response_min"], given.settings["response_max"]
+def _check(inputs: Inputs, log: Log) -> None:
+    if all(key in inputs.settings for key in ("response_min", "response_max")):
+        low, high = inputs.settings["response_min"], inputs.settings["response_max"]
         if min(low.values) >= max(high.values):
             log.error(high.place, "response_max must be above response_min", "Swap them.")
 
@@ -98,7 +107,7 @@ class Trend(Design):
         starter=_STARTER,
     )
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> Model:
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
         estimator = _estimator(block)
         unit, weights = scale_and_weights(estimator)
         if "contrast_slope" in block:
@@ -122,11 +131,11 @@ class Trend(Design):
             *["fitted_se"] * observed,
         ]
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
-        super().finish(block, setup, sizes, moments, outcome)
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        super().finish(block, setup, sizes, moments, results)
         slope, per_level, contrast = moments.effect, _per_level(block), block["contrast"]
         squares = row_sum(contrast**2)
-        outcome.put(
+        results.put(
             slope=slope,
             contrast_slope=slope / per_level,
             ssm=(slope / per_level) ** 2 * squares,
@@ -137,28 +146,28 @@ class Trend(Design):
             # Each fitted mean is the combination 1/G + cⱼcᵢ/Σc² of the group means.
             shares = 1 / setup.arms + contrast[:, :, None] * contrast[:, None, :] / squares[:, None, None]
             fitted_se = common_sd(block)[:, None] * np.sqrt(row_sum(shares**2 / sizes[:, None, :]))
-            outcome.put(contrast_slope_se=moments.se / np.abs(per_level), fitted_se=fitted_se)
+            results.put(contrast_slope_se=moments.se / np.abs(per_level), fitted_se=fitted_se)
         if pivot := _pivot(block):
             mean, offsets = pivot[0][:, None], block["levels"] - pivot[1][:, None]
             fitted = mean + slope[:, None] * offsets
             fitted = np.where(np.abs(fitted) < 1e-14 * np.abs(mean), 0.0, fitted)
-            outcome.put(fitted_means=fitted, intercept=pivot[0] - slope * pivot[1])
+            results.put(fitted_means=fitted, intercept=pivot[0] - slope * pivot[1])
             if "response_min" in block or "response_max" in block:
-                _caution_limits(block, mean, offsets, slope, outcome)
+                _caution_limits(block, mean, offsets, slope, results)
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         return pooled_draws(_estimator(row), sizes, common_sd(row)[0], sizes.sum() - len(sizes), rng, count)
 
 
-def _caution_limits(block: Block, mean: Array, offsets: Array, slope: Array, outcome: Outcome) -> None:
+def _caution_limits(block: Block, mean: Array, offsets: Array, slope: Array, results: Results) -> None:
     """Compare the slope with the steepest one, of its sign, that keeps every fitted mean within the limits."""
     above, below = block.get("response_max", np.inf) - mean[:, 0], mean[:, 0] - block.get("response_min", -np.inf)
     right, left = row_max(offsets), np.abs(row_min(offsets))
     rising = np.fmin(above / right, below / left)
     steepest = np.where(slope > 0, rising, -np.fmin(below / right, above / left)) + 0.0
     outside = (above < 0) | (below < 0)
-    outcome.caution(outside, "The line is implausible: the mean on which it pivots is outside the response's limits.")
-    outcome.caution(
+    results.caution(outside, "The line is implausible: the mean on which it pivots is outside the response's limits.")
+    results.caution(
         ~outside & (np.abs(slope) > np.abs(steepest) * (1 + 1e-12)),
         "The slope is implausible: a fitted mean passes the response's limit. "
         "The steepest plausible slope is {:.6g} (contrast slope {:.6g}).",

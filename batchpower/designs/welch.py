@@ -6,16 +6,25 @@ from typing import ClassVar, Self
 import numpy as np
 
 from batchpower.arrays import Array, row_min, row_sum
-from batchpower.designs.base import EACH_ONLY, Design, Draws, Words, combine, contrast_names, limited, true_effect
-from batchpower.designs.model import Model, Moments, scale_and_weights
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared.design import (
+    EACH_ONLY,
+    Design,
+    Draws,
+    Words,
+    combine,
+    contrast_names,
+    limited,
+    true_effect,
+)
+from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.spec.analysis import Setup
-from batchpower.spec.block import Block
-from batchpower.spec.parameters import COST_QUESTIONS
-from batchpower.spec.problems import Log
-from batchpower.spec.rules import Rules, one_of
-from batchpower.spec.settings import Given
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import COST_QUESTIONS
+from batchpower.spec.keys.rules import Rules, one_of
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
 
 _SMALL_GROUP = 10
 _STARTER = """\
@@ -38,25 +47,25 @@ class WelchModel(Model):
     smallest_group: ClassVar[int] = 2
     pooled: ClassVar[bool] = False
 
-    def _strain(self, sizes: Array) -> Array:
+    def _df_sum(self, sizes: Array) -> Array:
         return row_sum((self.weights / sizes) ** 2 / np.maximum(sizes - 1, 1e-9))
 
     def df(self, sizes: Array) -> Array:
         """Satterthwaite's ν. It is never below the least of the groups' own, whatever the rounding."""
         least = row_min(np.where(self.weights > 0, sizes, np.inf)) - 1
-        return np.maximum(row_sum(self.weights / sizes) ** 2 / self._strain(sizes), least)
+        return np.maximum(row_sum(self.weights / sizes) ** 2 / self._df_sum(sizes), least)
 
     def df_range(self, low: Array, high: Array) -> tuple[Array, Array]:
         used = self.weights > 0
         fewest = np.maximum(
-            row_min(np.where(used, low, np.inf)) - 1, row_sum(self.weights / high) ** 2 / self._strain(low)
+            row_min(np.where(used, low, np.inf)) - 1, row_sum(self.weights / high) ** 2 / self._df_sum(low)
         )
-        return fewest, np.minimum(row_sum(used * (high - 1)), row_sum(self.weights / low) ** 2 / self._strain(high))
+        return fewest, np.minimum(row_sum(used * (high - 1)), row_sum(self.weights / low) ** 2 / self._df_sum(high))
 
-    def strain_terms(self, groups: Array, sizes: Array) -> Array:
+    def df_terms(self, groups: Array, sizes: Array) -> Array:
         return (self.weights[0, groups] / sizes) ** 2 / (sizes - 1)
 
-    def strain(self, variance: Array, df: Array) -> Array:
+    def df_sum(self, variance: Array, df: Array) -> Array:
         return variance**2 / df
 
     def raw_se(self, sizes: Array) -> Array:
@@ -91,16 +100,16 @@ def _group_sds(block: Block) -> Array:
     return block["group_sds"] if "group_sds" in block else np.sqrt(block["group_variances"])
 
 
-def _check(given: Given, log: Log) -> None:
-    if given.unreadable("scale"):
+def _check(inputs: Inputs, log: Log) -> None:
+    if inputs.unreadable("scale"):
         return
-    scales = given.words("scale", "raw")
-    if "standardized_effect" in given and "standardized" not in scales:
+    scales = inputs.words("scale", "raw")
+    if "standardized_effect" in inputs and "standardized" not in scales:
         message = "standardized_effect has no meaning on the raw scale"
-        log.error(given.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
-    if "standardized" in scales and given.question in COST_QUESTIONS and "standardized_effect" not in given:
+        log.error(inputs.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
+    if "standardized" in scales and inputs.question in COST_QUESTIONS and "standardized_effect" not in inputs:
         remedy = "Give it. From the means it would change with the sizes that the search tries."
-        log.error(given.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
+        log.error(inputs.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
 
 
 class Welch(Design):
@@ -134,20 +143,20 @@ class Welch(Design):
         starter=_STARTER,
     )
 
-    def model(self, block: Block, setup: Setup, outcome: Outcome) -> WelchModel:
+    def model(self, block: Block, setup: Setup, results: Results) -> WelchModel:
         unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
         effect, lost = true_effect(block, block["contrast"]), np.zeros(1)
         if block.word("scale") == "raw":
-            outcome.invalid(
+            results.invalid(
                 "means" not in block and "effect" not in block and setup.question != "effect",
                 "The raw scale needs means or effect; standardized_effect does not give it.",
             )
             return WelchModel(effect, unit, weights, lost)
         fixed = "standardized_effect" in block
-        outcome.invalid(
+        results.invalid(
             block.word("alternative") == "equivalence", "Equivalence has no meaning on the standardized scale."
         )
-        outcome.invalid(
+        results.invalid(
             not fixed and setup.question in COST_QUESTIONS,
             "A cost search on the standardized scale needs standardized_effect.",
         )
@@ -156,13 +165,13 @@ class Welch(Design):
     def result_columns(self, setup: Setup) -> list[str]:
         return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, outcome: Outcome) -> None:
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
         if block.word("scale") == "standardized":
             unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
             se = unit * np.sqrt(row_sum(weights / sizes))
             implied, given = moments.effect * se / moments.se, true_effect(block, block["contrast"])
-            outcome.put(standardized_effect=moments.effect, se=se, effect=np.where(np.isnan(given), implied, given))
-        outcome.caution(
+            results.put(standardized_effect=moments.effect, se=se, effect=np.where(np.isnan(given), implied, given))
+        results.caution(
             (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (setup.question != "p_value"),
             f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
             "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),

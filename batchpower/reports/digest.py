@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from batchpower.arrays import Array, Text, spread
-from batchpower.reports.tally import Tally
+from batchpower.reports.counts import StatusCounts
 from batchpower.reports.views import View, evenly
 from batchpower.solvers.table import Row, Table
-from batchpower.spec.analysis import Analysis
-from batchpower.spec.grid import Axis
-from batchpower.spec.parameters import COST_QUESTIONS
+from batchpower.spec.keys.parameters import COST_QUESTIONS
+from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.planning.grid import Axis
 
 STATEMENT_ROWS = 50
 TABLE_ROWS = 120
@@ -38,7 +38,7 @@ class Influence:
     high: float
 
 
-class Digest(Tally):
+class Digest(StatusCounts):
     """`kept` has every row of a small grid. Of a large one it has an even selection and the rows that plots show."""
 
     def __init__(self, analysis: Analysis, *, all_statements: bool = False) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchpower.arrays import Array, Text
-from batchpower.reports import numbers
+from batchpower.reports.prose import numbers
 from batchpower.solvers.layout import column_name
 from batchpower.solvers.table import Row
-from batchpower.spec.analysis import Analysis
-from batchpower.spec.columns import Column, describe
-from batchpower.spec.grid import Axis
-from batchpower.spec.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROLES
+from batchpower.spec.keys.columns import Column, describe
+from batchpower.spec.keys.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROLES
+from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.planning.grid import Axis
 
 _MOST = {"x": 100, "color": 7, "panel": 6}
 _MOST_CATEGORIES = 28

@@ -9,21 +9,21 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from batchpower.reports import arrow, csv_file
+from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
-from batchpower.reports.manifest import listed_files, write_manifest
-from batchpower.reports.staging import staged
-from batchpower.reports.tally import Tally
+from batchpower.reports.formats import arrow, csv_file
+from batchpower.reports.store.manifest import listed_files, write_manifest
+from batchpower.reports.store.staging import staged
 from batchpower.solvers.curve import Curve
 from batchpower.solvers.table import Table
-from batchpower.spec.analysis import Analysis
-from batchpower.spec.decoding import disk_name
-from batchpower.spec.names import file_stem
-from batchpower.spec.parameters import DEFAULT_FORMATS
+from batchpower.spec.keys.parameters import DEFAULT_FORMATS
+from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.reading.decoding import disk_name
+from batchpower.spec.reading.names import file_stem
 from batchpower.spec.study import Study
 
 if TYPE_CHECKING:
-    from batchpower.reports.workbook import WorkbookWriter
+    from batchpower.reports.formats.workbook.book import WorkbookWriter
 
 _NARRATED = {"xlsx", "md", "html", "docx"}
 _ILLUSTRATED = {"html", "docx"}
@@ -55,7 +55,7 @@ class Output(NamedTuple):
 class Written(NamedTuple):
     folder: Path
     files: list[str]
-    tallies: list[Tally]
+    all_counts: list[StatusCounts]
 
 
 def table_path(folder: Path, analysis: Analysis, suffix: str) -> Path:
@@ -71,24 +71,24 @@ def write_study(
 ) -> Written:
     formats = set(output.formats)
     digests = [Digest(a, all_statements=output.all_statements) for a in study.analyses] if formats & _NARRATED else []
-    tallies: list[Tally] = [*digests] or [Tally(analysis) for analysis in study.analyses]
+    all_counts: list[StatusCounts] = [*digests] or [StatusCounts(analysis) for analysis in study.analyses]
     with staged(directory / study.stem) as folder, ExitStack() as stack:
         workbook = None
         if "xlsx" in formats:
-            from batchpower.reports.workbook import WorkbookWriter
+            from batchpower.reports.formats.workbook.book import WorkbookWriter
 
             workbook = WorkbookWriter(every_row=output.named)
             stack.callback(workbook.close)
         hashed: dict[Path, str] = {}
         dialect = csv_file.DIALECTS[study.dialect]
         for position, group in groupby(blocks, key=lambda solved: solved.position):
-            hashed |= _write_tables(tallies[position], group, folder, formats, dialect, workbook)
+            hashed |= _write_tables(all_counts[position], group, folder, formats, dialect, workbook)
         if digests:
             _write_reports(study, digests, folder, formats, workbook, curve_of)
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
         _spare_inputs(study, directory / study.stem, files)
-    return Written(directory / study.stem, files, tallies)
+    return Written(directory / study.stem, files, all_counts)
 
 
 def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:
@@ -99,7 +99,7 @@ def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:
 
 
 def _write_tables(
-    tally: Tally,
+    counts: StatusCounts,
     blocks: Iterable[Solved],
     folder: Path,
     formats: set[str],
@@ -107,7 +107,7 @@ def _write_tables(
     workbook: "WorkbookWriter | None",
 ) -> dict[Path, str]:
     """Return the CSV file's hash, which is taken on the way so that it overlaps solving."""
-    columns, path = tuple(tally.columns.values()), table_path(folder, tally.analysis, "csv")
+    columns, path = tuple(counts.columns.values()), table_path(folder, counts.analysis, "csv")
     header = csv_file.header(columns, dialect)
     digest = hashlib.sha256(header)
     with ExitStack() as stack:
@@ -118,10 +118,10 @@ def _write_tables(
         if "parquet" in formats:
             from pyarrow.parquet import ParquetWriter
 
-            file = stack.enter_context(table_path(folder, tally.analysis, "parquet").open("wb"))
+            file = stack.enter_context(table_path(folder, counts.analysis, "parquet").open("wb"))
             parquet = stack.enter_context(ParquetWriter(file, arrow.schema(columns)))
         for _, table, encoded in blocks:
-            tally.add(table)
+            counts.add(table)
             if text:
                 lines = csv_file.encode(table, dialect) if encoded is None else encoded
                 text.write(lines)
@@ -129,7 +129,7 @@ def _write_tables(
             if parquet:
                 parquet.write_table(arrow.typed(table))
             if workbook:
-                workbook.add(tally, table)
+                workbook.add(counts, table)
     return {path: digest.hexdigest()}
 
 
@@ -141,12 +141,12 @@ def _write_reports(
     workbook: "WorkbookWriter | None",
     curve_of: Callable[[Analysis], Curve | None],
 ) -> None:
-    from batchpower.reports import html, markdown
-    from batchpower.reports.narrative import compose
+    from batchpower.reports.formats import html, markdown
+    from batchpower.reports.prose.narrative import compose
 
     figures = None
     if formats & _ILLUSTRATED:
-        from batchpower.reports.plots import draw_figures
+        from batchpower.reports.figures.plots import draw_figures
 
         figures = [draw_figures(digest, curve_of) for digest in digests]
         for figure in (figure for drawn in figures for figure in drawn):
@@ -158,7 +158,7 @@ def _write_reports(
     if "html" in formats:
         (folder / "report.html").write_bytes(html.render(report).encode())
     if "docx" in formats:
-        from batchpower.reports import word
+        from batchpower.reports.formats import word
 
         word.write(report, folder / "report.docx")
     if workbook:

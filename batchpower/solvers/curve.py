@@ -6,11 +6,11 @@ import numpy as np
 
 from batchpower.arrays import Array, row_min, row_sum
 from batchpower.designs import DESIGNS
-from batchpower.designs.outcome import Outcome
+from batchpower.designs.shared.results import Results
 from batchpower.solvers.problem import FamilyProblem
 from batchpower.solvers.solve import answer
 from batchpower.solvers.task import Task
-from batchpower.spec.analysis import Analysis
+from batchpower.spec.planning.analysis import Analysis
 
 _POINTS = 41
 
@@ -29,7 +29,7 @@ def power_curve(analysis: Analysis) -> Curve | None:
     setup, design = analysis.setup, DESIGNS[analysis.setup.design]
     with np.errstate(all="ignore"):
         _, part = next(analysis.grid.block(0, 1).parts())
-        task = answer(design, setup, design.resolve(part, setup), Outcome(1))
+        task = answer(design, setup, design.resolve(part, setup), Results(1))
         if task is None:
             return None
         return _against_effect(task) if setup.question == "effect" else _against_size(task)

@@ -39,12 +39,12 @@ def solve_effect(task: Task) -> Task | None:
     reach = (hypothesis.upper_bound - hypothesis.null) / (2 * moments.se) if inward else _LARGEST_NCP
     effect = origin + step * find_root(shortfall, start, slope=1 / width, low=0, high=reach, tolerance=1e-12)
     power = problem.power_at(replace(moments, effect=effect), critical)
-    live.outcome.unattainable(
+    live.results.unattainable(
         ~(power >= live.block["power"] - 1e-7),
         "Even an effect midway between the bounds misses the target power at these sizes." if inward else _MISSED,
     )
     if "means" in live.block:
-        live.outcome.unattainable(
+        live.results.unattainable(
             moments.effect == 0, "The contrast of these means is 0, so no multiplier of them gives an effect."
         )
         live = _with_multiplier(live, effect / moments.effect)
@@ -52,26 +52,26 @@ def solve_effect(task: Task) -> Task | None:
 
 
 def _with_multiplier(task: Task, multiplier: Array) -> Task:
-    task.outcome.put(multiplier=multiplier)
+    task.results.put(multiplier=multiplier)
     return replace(task, block=task.block.adding(multiplier=multiplier))
 
 
 def _solve_multiplier(task: Task, problem: FamilyProblem) -> Task | None:
     """A family has no single effect, so the unknown is the multiplier of the means."""
     sizes, target = task.block["group_sizes"], spread(task.block["power"], len(task.block))
-    task.outcome.invalid(
+    task.results.invalid(
         (problem.hypothesis.null != 0) & (problem.hypothesis.sides == 2),
         "A family's detectable multiplier has no meaning for a two-sided test whose null value is not 0.",
     )
-    task.outcome.unattainable(
+    task.results.unattainable(
         row_max(np.abs(problem.effects(sizes)[0])) == 0,
         "Every contrast of these means is 0, so no multiplier gives an effect.",
     )
     multiplier = np.full(len(target), np.nan)
-    for row in np.flatnonzero(task.outcome.live):
+    for row in np.flatnonzero(task.results.live):
         one = np.array([row])
         multiplier[row] = _crossing(problem.take(one), take(sizes, one), target[row])
-    task.outcome.unattainable(
+    task.results.unattainable(
         np.isnan(multiplier), "No multiplier of these means gives the target power at these sizes."
     )
     scaled = problem.scaled(np.nan_to_num(multiplier))

@@ -1,7 +1,7 @@
 """Rough costs of an analysis's rows, for sizing its blocks. They depend on the spec alone, never on the machine."""
 
-from batchpower.spec.analysis import Setup
-from batchpower.spec.parameters import COST_QUESTIONS
+from batchpower.spec.keys.parameters import COST_QUESTIONS
+from batchpower.spec.planning.analysis import Setup
 
 _BLOCK_ROWS = 32_768
 _BLOCK_VALUES = 500_000

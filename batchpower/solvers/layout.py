@@ -1,9 +1,9 @@
 """The columns of an analysis's table, which are known before any row is solved."""
 
 from batchpower.designs import DESIGNS
-from batchpower.spec.analysis import Analysis, Setup
-from batchpower.spec.columns import Column, describe
-from batchpower.spec.parameters import COST_QUESTIONS, PARAMETERS
+from batchpower.spec.keys.columns import Column, describe
+from batchpower.spec.keys.parameters import COST_QUESTIONS, PARAMETERS
+from batchpower.spec.planning.analysis import Analysis, Setup
 
 
 def column_name(key: str) -> str:

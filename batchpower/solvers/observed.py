@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchpower.arrays import Array, spread
-from batchpower.designs.model import Moments
+from batchpower.designs.shared.model import Moments
 from batchpower.inference.distributions import nct_noncentrality, nct_tail
 from batchpower.solvers.power import usable
 from batchpower.solvers.problem import Problem
@@ -25,7 +25,7 @@ def solve_p_value(task: Task) -> Task | None:
             margin, moments.df, hypothesis.sides, lambda row: problem.directions(sizes, row)
         )
         low, high = moments.effect - critical.upper * moments.se, moments.effect + critical.upper * moments.se
-    live.outcome.put(
+    live.results.put(
         statistic=statistic,
         p_value=np.minimum(p_value, 1),
         ci_low=np.array([-np.inf]) if hypothesis.alternative == "less" else low,

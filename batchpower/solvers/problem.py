@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from batchpower.arrays import Array, Rows, row_max, row_min, row_sum, spread, take
-from batchpower.designs.model import Model, Moments
+from batchpower.designs.shared.model import Model, Moments
 from batchpower.inference.distributions import nct_tail, t_quantile, t_tail
 from batchpower.inference.hypotheses import Critical, Hypothesis
 from batchpower.inference.multiplicity import Adjustment

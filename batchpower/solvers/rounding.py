@@ -21,17 +21,17 @@ def enrolment(analysed: Array, dropout: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Ladder(Rows):
-    """The designs that a rounding rule offers, by rung. No group shrinks from one rung to the next.
+class Allocation(Rows):
+    """The designs that a rounding rule offers, by step. No group shrinks from one step to the next.
 
-    By the floor rule a rung is a total, and `shares` sum to 1. By the ratio rule it is the smallest group's size.
+    By the floor rule a step is a total, and `shares` sum to 1. By the ratio rule it is the smallest group's size.
     """
 
     shares: Array
     by_total: bool
 
     @classmethod
-    def of(cls, allocation: Array, rule: str) -> "Ladder":
+    def of(cls, allocation: Array, rule: str) -> "Allocation":
         by_total = rule == "floor"
         relative = allocation / row_max(allocation)[:, None]
         return cls(relative / (row_sum(relative) if by_total else row_min(relative))[:, None], by_total)
@@ -40,17 +40,17 @@ class Ladder(Rows):
     def _roundings(self) -> int:
         return 4 + self.shares.shape[1]
 
-    def sizes(self, rungs: Array) -> Array:
-        return (floor if self.by_total else ceil)(rungs[:, None] * self.shares, self._roundings)
+    def sizes(self, steps: Array) -> Array:
+        return (floor if self.by_total else ceil)(steps[:, None] * self.shares, self._roundings)
 
     def first_with(self, least: Array) -> Array:
-        """The lowest rung on which every group has at least these sizes."""
+        """The lowest step on which every group has at least these sizes."""
         if self.by_total:
             return row_max(ceil(least / self.shares, self._roundings))
         return row_max(floor((least - 1) / self.shares, self._roundings)) + 1
 
     def last_with(self, most: Array) -> Array:
-        """The highest rung on which every group has at most these sizes."""
+        """The highest step on which every group has at most these sizes."""
         if self.by_total:
             return row_min(ceil((most + 1) / self.shares, self._roundings)) - 1
         return row_min(floor(most / self.shares, self._roundings))

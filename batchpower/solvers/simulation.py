@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from batchpower.arrays import Array, chunks, row_max, row_min, spread
-from batchpower.designs.base import Design, Draws
+from batchpower.designs.shared.design import Design, Draws
 from batchpower.inference.distributions import nct_tail, t_quantile, t_tail
 from batchpower.solvers.problem import FamilyProblem, Problem
 from batchpower.solvers.task import Task
@@ -22,14 +22,14 @@ def simulate(design: Design, task: Task) -> None:
     block = task.block
     studies = spread(block["simulations"], len(block))
     rates = np.full((len(block), 2), np.nan)
-    for row in np.flatnonzero(task.outcome.live & (studies > 0)):
+    for row in np.flatnonzero(task.results.live & (studies > 0)):
         rates[row] = _rejection_rates(design, task.take(np.array([row])))
     power, alpha = rates.T
     low, high = wilson(power, studies, -special.ndtri(0.025))
-    task.outcome.put(sim_power=power, sim_low=low, sim_high=high, sim_alpha=alpha)
+    task.results.put(sim_power=power, sim_low=low, sim_high=high, sim_alpha=alpha)
     least, most = wilson(power, studies, _BEYOND_CHANCE)
     formula = block["_power"]
-    task.outcome.caution(
+    task.results.caution(
         (np.abs(formula - power) > _NOTABLE_GAP) & ((formula < least) | (formula > most)),
         "The simulation disagrees with the formula: the real test has a power of {:.3f}, not {:.3f}.",
         np.minimum(power, 0.999),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from batchpower.arrays import Array, Text, missing_rows, take
-from batchpower.spec.columns import Column
+from batchpower.spec.keys.columns import Column
 
 Row = dict[str, Any]
 

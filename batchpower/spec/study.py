@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from batchpower.spec import limits
-from batchpower.spec.analysis import Analysis, build_analysis, gather
-from batchpower.spec.decoding import decode, read_bytes, shown_name
-from batchpower.spec.document import Document
-from batchpower.spec.names import file_identity, file_stem
-from batchpower.spec.nodes import Node, from_python
-from batchpower.spec.parameters import DIALECTS, PARAMETERS
-from batchpower.spec.problems import Log, Place, Problem, Source, in_order, quoted
-from batchpower.spec.rules import Rules
-from batchpower.spec.schema import build_schema
-from batchpower.spec.validation import validate
-from batchpower.spec.values import clean_text
-from batchpower.spec.yaml_reader import read_yaml
+from batchpower.spec.checking.validation import validate
+from batchpower.spec.errors import Log, Message, Place, Source, in_order, quoted
+from batchpower.spec.keys.parameters import DIALECTS, PARAMETERS
+from batchpower.spec.keys.rules import Rules
+from batchpower.spec.keys.schema import build_schema
+from batchpower.spec.planning.analysis import Analysis, build_analysis, gather
+from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
+from batchpower.spec.reading.document import Document
+from batchpower.spec.reading.names import file_identity, file_stem
+from batchpower.spec.reading.nodes import Node, from_python
+from batchpower.spec.reading.values import clean_text
+from batchpower.spec.reading.yaml_reader import read_yaml
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Study:
     analyses: tuple[Analysis, ...]
     formats: tuple[str, ...] | None
     dialect: str
-    notes: tuple[Problem, ...]
+    notes: tuple[Message, ...]
 
     @property
     def rows(self) -> int:

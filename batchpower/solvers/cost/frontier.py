@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs.model import Moments
+from batchpower.designs.shared.model import Moments
 from batchpower.inference.roots import find_root, probit
 from batchpower.solvers.problem import Problem
 

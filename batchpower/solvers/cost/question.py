@@ -32,25 +32,25 @@ def solve_cost(task: Task) -> Task | None:
         if search.best is not None:
             sizes[row] = search.best
     if "budget" in block:
-        live.outcome.unattainable(
+        live.results.unattainable(
             np.isnan(sizes[:, 0]), "No design within the budget and max_n leaves a degree of freedom."
         )
     reject_past_limit(live, np.isnan(sizes[:, 0]))
     equal = np.nan_to_num(balanced, nan=2)[:, None] * np.ones(live.setup.arms)
-    live.outcome.put(
+    live.results.put(
         formula_sizes=formula,
         balanced_n=balanced,
         balanced_cost=block["overhead"] + balanced * row_sum(block["unit_costs"]),
         balanced_power=np.where(np.isnan(balanced), np.nan, live.problem.power(equal)),
     )
-    live.outcome.put_words("optimality", _OPTIMALITY, proven)
+    live.results.put_words("optimality", _OPTIMALITY, proven)
     sizes = np.nan_to_num(sizes, nan=2)
     power, critical = live.problem.evaluate(sizes)
-    live.outcome.caution(
+    live.results.caution(
         (power >= CERTAIN) & ("budget" in block),
         "The budget is more than the study needs: many designs have a power that cannot be told from 1.",
     )
-    live.outcome.caution(
+    live.results.caution(
         block.word("adjust") != "none"
         and block.word("power_type") == "each"
         and live.setup.family.count > 1
@@ -62,7 +62,7 @@ def solve_cost(task: Task) -> Task | None:
 
 def _reject_impossible(task: Task) -> None:
     block, groups, limit = task.block, task.setup.arms, most_groups(task.problem)
-    task.outcome.invalid(
+    task.results.invalid(
         block.word("search") == "screening" and groups > limit,
         f"Screening tries 4^G designs, which is {4.0**groups:,.0f} for {groups} groups, "
         f"so it is limited to {limit} groups. Use search: exact.",
@@ -71,7 +71,7 @@ def _reject_impossible(task: Task) -> None:
     if "budget" in block:
         cheapest = block["overhead"] + size_limits(task)[0][:, 0] * row_sum(block["unit_costs"])
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."
-        task.outcome.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
+        task.results.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
 
 
 def _formula_sizes(task: Task) -> Array:
@@ -98,5 +98,7 @@ def _balanced_size(task: Task) -> Array:
         affordable = np.floor((block["budget"] * (1 + COST_TIE) - block["overhead"]) / row_sum(block["unit_costs"]))
         size = np.minimum(affordable, most[:, 0])
         return np.where(task.problem.model.df(size[:, None] * ones) >= 1, size, np.nan)
-    found = smallest(task.problem, rounding.Ladder.of(ones, "ratio"), spread(block["power"], len(block)), least, most)
-    return np.where(np.isnan(found.power), np.nan, found.rung)
+    found = smallest(
+        task.problem, rounding.Allocation.of(ones, "ratio"), spread(block["power"], len(block)), least, most
+    )
+    return np.where(np.isnan(found.power), np.nan, found.step)

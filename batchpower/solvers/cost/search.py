@@ -11,7 +11,7 @@ from batchpower.arrays import Array, chunks, row_sum
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.size import size_limits
 from batchpower.solvers.task import Task
-from batchpower.spec.numbers import exact
+from batchpower.spec.reading.numerals import exact
 
 # Costs that agree this closely, relative to their size, are equal. So are powers, and all those from CERTAIN up.
 COST_TIE = 1e-13

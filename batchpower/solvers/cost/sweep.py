@@ -1,6 +1,6 @@
 """Listing every design that is within a budget and could be under the frontier, group by group.
 
-The variance V and the model's strain Q are both sums over the groups, and together they fix ν. For any κ ≥ 0, a design
+The variance V and the model's `df_sum` Q are sums over the groups, and together they fix ν. For any κ ≥ 0, a design
 under the frontier has V + κQ at most the frontier's own maximum of it. With κ from the frontier's tangent at the best
 design, that cut is tight to second order. It leaves a knapsack problem with convex terms, whose linear relaxation
 bounds what the groups not yet fixed can add.
@@ -74,16 +74,16 @@ def _cuts(
     search: Search, frontier: Frontier, possible: Array, order: Array, sizes: list[Array], offsets: list[float]
 ) -> list[_Cut]:
     model = search.problem.model
-    strain = model.strain(frontier.cap, np.exp(frontier.log_df))
-    tangents = -np.diff(frontier.cap) / np.diff(strain)
+    df_sum = model.df_sum(frontier.cap, np.exp(frontier.log_df))
+    tangents = -np.diff(frontier.cap) / np.diff(df_sum)
     usable = np.flatnonzero(np.isfinite(tangents) & (tangents >= 0))
     middles = (frontier.log_df[:-1] + frontier.log_df[1:])[usable] / 2
     slopes = np.interp(frontier.centre + np.array(offsets), middles, tangents[usable]) if len(usable) else np.zeros(1)
-    terms = [(model.weights[0, g] / n, model.strain_terms(np.array([g]), n)) for g, n in zip(order, sizes, strict=True)]
+    terms = [(model.weights[0, g] / n, model.df_terms(np.array([g]), n)) for g, n in zip(order, sizes, strict=True)]
     cuts = []
     for slope in dict.fromkeys(slopes):
-        limit = frontier.highest(frontier.cap + slope * strain)[possible].max() + 1e-13 * (
-            frontier.cap.max() + slope * abs(strain[0])
+        limit = frontier.highest(frontier.cap + slope * df_sum)[possible].max() + 1e-13 * (
+            frontier.cap.max() + slope * abs(df_sum[0])
         )
         cuts.append(_Cut([variance + slope * part for variance, part in terms], float(limit)))
     return cuts

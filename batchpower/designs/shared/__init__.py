@@ -1,0 +1,1 @@
+"""What a design must provide, and the parts that several designs use."""

@@ -1,0 +1,118 @@
+"""What a design must provide, and the parts that most designs share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.results import Results
+from batchpower.inference import contrasts
+from batchpower.spec.keys.parameters import CONTRAST_NAMES, PARAMETERS, Parameter
+from batchpower.spec.keys.rules import Rules
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
+
+
+@dataclass(frozen=True)
+class Words:
+    """A design in plain English. `layout`, `quantity`, `test` and `spread` are Jinja phrases about the row `r`.
+
+    `symbol` is the tested quantity in one word or two. `starter` is the spec that `batchpower init` writes.
+    """
+
+    title: str
+    layout: str
+    test: str
+    spread: str
+    method: str
+    references: tuple[str, ...]
+    starter: str
+    quantity: str = "the contrast{{ label(r) }} of the group means ({{ coefficients(r) }})"
+    means: str = "group means of {{ r.means | series }}"
+    symbol: str = "contrast"
+
+
+class Draws(NamedTuple):
+    """Simulated studies by contrasts: each estimate's error, its estimated standard error, and the estimated ν."""
+
+    error: Array
+    se: Array
+    df: Array
+
+
+class Design(ABC):
+    rules: ClassVar[Rules]
+    words: ClassVar[Words]
+
+    def resolve(self, block: Block, setup: Setup) -> Block:
+        """Fill in the coefficients that depend on other inputs."""
+        if "levels" not in block or "contrast" not in block:
+            return block
+        return block.adding(contrast=contrasts.on_levels(block["contrast"], block["_contrast_degree"], block["levels"]))
+
+    def group_levels(self, block: Block, setup: Setup) -> Array | None:
+        """The levels on which the polynomials in `contrast` are built."""
+        return block["levels"] if "levels" in block.columns else None
+
+    @abstractmethod
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
+        """Build the model, and reject the rows whose inputs cannot work together."""
+
+    def unpooled(self, block: Block, setup: Setup) -> str:
+        """Why the family's contrasts do not share one variance estimate, if they do not."""
+        return ""
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        """The columns that `finish` adds."""
+        return ["sd"] if "variance" in setup.keys else []
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+        """Add the design's own results and cautions to solved rows. The block also holds `ncp` and `critical_value`."""
+        if "variance" in block:
+            results.put(sd=common_sd(block))
+
+    def tested(self, block: Block, sizes: Array) -> Block:
+        """Fill in the coefficients that depend on the sizes."""
+        return block
+
+    @abstractmethod
+    def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        """Simulate `count` studies of one row and analyse each, for every contrast in `family`."""
+
+
+def limited(key: str, *choices: str) -> Parameter:
+    """A word key as a design narrows it. The first choice is its default."""
+    return replace(PARAMETERS[key], choices=choices, default=choices[0])
+
+
+def contrast_names(*extra: str) -> Parameter:
+    return replace(PARAMETERS["contrast"], choices=(*CONTRAST_NAMES, *extra))
+
+
+EACH_ONLY = limited("power_type", "each")
+
+
+def common_sd(block: Block) -> Array:
+    return block["sd"] if "sd" in block else np.sqrt(block["variance"])
+
+
+def true_effect(block: Block, coefficients: Array) -> Array:
+    """The contrast's value as given or from the means. It is NaN where it is to be solved for."""
+    if "means" in block:
+        return contrasts.value(coefficients, block["means"]) * block.get("multiplier", 1)
+    return block.get("effect", np.nan)
+
+
+def pooled_draws(family: Array, sizes: Array, sd: float, df: float, rng: np.random.Generator, count: int) -> Draws:
+    """Draw the sufficient statistics of independent groups with one variance: their means and the pooled SD."""
+    means = rng.standard_normal((count, len(sizes))) * (sd / np.sqrt(sizes))
+    pooled_sd = sd * np.sqrt(rng.chisquare(df, (count, 1)) / df)
+    return Draws(combine(means, family), pooled_sd * np.sqrt((family**2 / sizes).sum(axis=1)), np.array([df]))
+
+
+def combine(values: Array, family: Array) -> Array:
+    """Apply each contrast to each study. This avoids BLAS, whose sums can change with its number of threads."""
+    return np.einsum("sg,kg->sk", values, family)

@@ -1,0 +1,101 @@
+"""The results of a block, with each row's own status and message."""
+
+import copy
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from batchpower.arrays import Array, Text, spread
+
+STATUSES = ("ok", "invalid", "unattainable")
+
+
+@dataclass
+class _Store:
+    status: Array
+    message: Array
+    messages: dict[str, int] = field(default_factory=lambda: {"": 0})
+    values: dict[str, Array] = field(default_factory=dict)
+    words: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+class Results:
+    """Collects results. A `part` is a view of some rows that writes into the same store.
+
+    A message is a `str.format` template with one argument for each array after it. A row's first rejection stands.
+    """
+
+    def __init__(self, rows: int) -> None:
+        self._store = _Store(np.zeros(rows, dtype=np.intp), np.zeros(rows, dtype=np.intp))
+        self._rows: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self._store.status if self._rows is None else self._rows)
+
+    def part(self, rows: Array | None) -> "Results":
+        part = copy.copy(self)
+        if rows is not None:
+            part._rows = rows if self._rows is None else self._rows[rows]
+        return part
+
+    @property
+    def live(self) -> Array:
+        """Which rows have not been rejected."""
+        return (self._store.status if self._rows is None else self._store.status[self._rows]) == 0
+
+    def invalid(self, mask: Array | bool, message: str, *numbers: Array) -> None:
+        self._mark(mask, message, numbers, STATUSES.index("invalid"))
+
+    def unattainable(self, mask: Array | bool, message: str, *numbers: Array) -> None:
+        self._mark(mask, message, numbers, STATUSES.index("unattainable"))
+
+    def caution(self, mask: Array | bool, message: str, *numbers: Array) -> None:
+        self._mark(mask, message, numbers, 0)
+
+    def _mark(self, mask: Array | bool, template: str, numbers: tuple[Array, ...], status: int) -> None:
+        if not np.any(mask) or not len(local := np.flatnonzero(mask & self.live)):
+            return
+        store, rows = self._store, local if self._rows is None else self._rows[local]
+        earlier = store.message[rows] * (status == 0)
+        arguments = [spread(values, len(self))[local] for values in numbers]
+        kind = earlier
+        for values in arguments:
+            kind = kind * len(local) + np.unique(values, return_inverse=True)[1]
+            kind = np.unique(kind, return_inverse=True)[1]
+        _, samples, inverse = np.unique(kind, return_index=True, return_inverse=True)
+        known = list(store.messages)
+        texts = (
+            f"{known[earlier[i]]} {template.format(*(values[i] for values in arguments))}".strip() for i in samples
+        )
+        store.message[rows] = np.array([store.messages.setdefault(text, len(store.messages)) for text in texts])[
+            inverse
+        ]
+        store.status[rows] = status
+
+    def put(self, **columns: Array) -> None:
+        store = self._store
+        for name, values in columns.items():
+            if self._rows is None:
+                store.values[name] = values
+                continue
+            if name not in store.values:
+                store.values[name] = np.full((len(store.status), *values.shape[1:]), np.nan)
+            elif len(store.values[name]) != len(store.status) or store.values[name].base is not None:
+                store.values[name] = spread(store.values[name], len(store.status)).copy()
+            store.values[name][self._rows] = values
+
+    def put_words(self, name: str, words: tuple[str, ...], codes: Array) -> None:
+        self._store.words[name] = words
+        self.put(**{name: codes.astype(float)})
+
+    def columns(self) -> dict[str, Array | Text]:
+        """Every result, empty in the rows that were rejected."""
+        store = self._store
+        live = store.status == 0
+        found: dict[str, Array | Text] = {}
+        for name, values in store.values.items():
+            if not live.all():
+                values = np.where(live.reshape(-1, *[1] * (values.ndim - 1)), values, np.nan)
+            words = store.words.get(name)
+            found[name] = Text(("", *words), np.nan_to_num(values + 1).astype(np.intp)) if words else values
+        return found | {"status": Text(STATUSES, store.status), "message": Text(tuple(store.messages), store.message)}

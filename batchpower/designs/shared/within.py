@@ -1,0 +1,98 @@
+"""The covariance of a subject's repeated measures, in each way that a spec can give it."""
+
+import numpy as np
+
+from batchpower.arrays import Array, row_max, row_min
+from batchpower.designs.shared.design import common_sd
+from batchpower.designs.shared.results import Results
+from batchpower.inference import covariance
+from batchpower.spec.keys.rules import Choice
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
+
+KEYS = ("sd", "variance", "time_sds", "correlation", "pattern", "covariance", "ms_subjects", "ms_error")
+CHOICE = Choice(
+    (
+        ("sd", "correlation"),
+        ("variance", "correlation"),
+        ("time_sds", "correlation"),
+        ("covariance",),
+        ("ms_subjects", "ms_error"),
+    )
+)
+NEEDS = {"pattern": ("correlation",)}
+SPREAD = (
+    "{% if r.covariance %}the covariance matrix {{ r.covariance | vector }}"
+    "{% elif r.ms_error %}a standard deviation of {{ r.sd | number }} and a correlation of "
+    "{{ r.correlation | number }} "
+    "between any two times (from mean squares of {{ r.ms_subjects | given }} for subjects and {{ r.ms_error | given }} "
+    "for error){% else %}"
+    "{% if r.time_sds %}standard deviations of {{ r.time_sds | series }}"
+    "{% else %}a {{ sd_or_variance(r) }} at each time{% endif %}"
+    " and a correlation of {{ r.correlation | given }} between {{ {"
+    "'compound_symmetry': 'any two times (compound symmetry)',"
+    "'ar1': 'adjacent times (first-order autoregressive)',"
+    "'banded1': 'adjacent times (and none at longer lags)',"
+    "'banded2': 'times one or two steps apart (and none at longer lags)'}[r.pattern] }}{% endif %}"
+)
+
+
+def derived_columns(setup: Setup) -> list[str]:
+    return ["sd", "correlation"] if "ms_error" in setup.keys else ["sd"] if "variance" in setup.keys else []
+
+
+def derived(block: Block, times: int) -> dict[str, Array]:
+    """The SD and correlation that the row implies. An ANOVA table has E(MS subjects)/E(MS error) = 1 + Mρ/(1 - ρ)."""
+    if "ms_error" not in block:
+        return {"sd": common_sd(block)} if "variance" in block else {}
+    between, error = block["ms_subjects"], block["ms_error"]
+    total = between + (times - 1) * error
+    return {"sd": np.sqrt(total / times), "correlation": (between - error) / total}
+
+
+def _pattern(block: Block, times: int) -> tuple[Array, str, Array]:
+    """The SDs by time, the pattern and its correlation."""
+    block = block.adding(**derived(block, times))
+    sds = block["time_sds"] if "time_sds" in block else block["sd"][:, None] * np.ones(times)
+    return sds, "compound_symmetry" if "ms_error" in block else block.word("pattern"), block["correlation"]
+
+
+def score_sd(block: Block, coefficients: Array, results: Results) -> Array:
+    """√(c′Σc), the SD of one subject's contrast. Rows whose Σ is not positive definite are rejected."""
+    times = coefficients.shape[1]
+    if "covariance" in block:
+        results.invalid(
+            ~covariance.positive_definite(block["covariance"]), "The covariance matrix is not positive definite."
+        )
+        return np.sqrt(covariance.matrix_variance(coefficients, block["covariance"]))
+    sds, pattern, correlation = _pattern(block, times)
+    low, high = covariance.admissible_range(pattern, times)
+    results.invalid(
+        (correlation <= low + 1e-12) | (correlation >= high - 1e-12),
+        f"The covariance is not positive definite: with pattern {pattern} and {times} times, "
+        f"the correlation must be above {low:.4g} and below {high:.4g}.",
+    )
+    unit = row_max(np.abs(coefficients * sds))
+    return unit * np.sqrt(covariance.pattern_variance(coefficients * sds / unit[:, None], pattern, correlation))
+
+
+def compound_symmetric(block: Block, times: int) -> Array:
+    """Whether Σ has one variance and one covariance, however it was given."""
+    if "covariance" in block:
+        return covariance.compound_symmetric(block["covariance"])
+    sds, pattern, correlation = _pattern(block, times)
+    return (row_max(sds) == row_min(sds)) & (covariance.lag_correlation(pattern, correlation, times - 1) == correlation)
+
+
+def matrix(row: Block, times: int) -> Array:
+    """Σ of one row, in full."""
+    if "covariance" in row:
+        return row["covariance"][0]
+    sds, pattern, correlation = _pattern(row, times)
+    by_lag = np.array([covariance.lag_correlation(pattern, correlation, lag)[0] for lag in range(times)])
+    return np.outer(sds[0], sds[0]) * by_lag[np.abs(np.subtract.outer(np.arange(times), np.arange(times)))]
+
+
+def loadings(row: Block, coefficients: Array) -> Array:
+    """A subject's contrasts as combinations of independent standard normals."""
+    return np.einsum("kt,tz->kz", coefficients, np.linalg.cholesky(matrix(row, coefficients.shape[1])))

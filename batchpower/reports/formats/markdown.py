@@ -1,0 +1,45 @@
+"""The report as Markdown."""
+
+import re
+
+from batchpower.reports.prose.content import Bullets, Grid, Heading, Paragraph, Part, Report
+
+# Only what could become markup is escaped, so that the file also reads well as plain text.
+_MARKUP = re.compile(
+    r"[\\`*|$~#{^]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[:]|^[-+=>]|(?<=^\d)[.)] |(?<=^\d\d)[.)] |(?<=:)//"
+)
+
+
+def escape(text: str, *, cell: bool = False) -> str:
+    text = re.sub(r"&(?=#?\w+;)", "&amp;", " ".join(text.splitlines()))
+    text = _MARKUP.sub(lambda found: found[0] if cell and found[0][0] in "-+=>.)" else f"\\{found[0]}", text)
+    return re.sub(r"<(?!\d)", "&lt;", text)
+
+
+def render(report: Report) -> str:
+    blocks = [f"# {escape(report.title)}", escape(report.byline)]
+    if len(report.sections) > 1:
+        blocks.append(_part(report.overview))
+    for section in report.sections:
+        blocks += [
+            f"## {escape(section.name)}",
+            f"*{escape(section.subject)}*",
+            *filter(None, map(_part, section.parts)),
+        ]
+    blocks += ["## References", "\n".join(f"- **{escape(name)}.** {escape(text)}" for name, text in report.references)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _part(part: Part) -> str:
+    """Figures are left out: this file is kept in git, and they are not."""
+    if isinstance(part, Heading):
+        return f"### {escape(part.text)}"
+    if isinstance(part, Paragraph):
+        return f"**{escape(part.lead)}** {escape(part.text)}".strip() if part.lead else escape(part.text.strip())
+    if isinstance(part, Bullets):
+        return "\n".join(f"- {escape(item)}" for item in part.items)
+    if isinstance(part, Grid):
+        header, *rows = ([escape(cell, cell=True) for cell in row] for row in (part.header, *part.rows))
+        rule = ["---:" if right else "---" for right in part.right]
+        return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    return ""

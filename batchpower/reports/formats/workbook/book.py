@@ -1,0 +1,155 @@
+"""The Excel workbook. Rows go to disk as they are solved, and the summary sheets follow at the end."""
+
+import errno
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+from batchpower.reports.counts import StatusCounts
+from batchpower.reports.digest import Digest
+from batchpower.reports.formats import arrow
+from batchpower.reports.formats.office import repack
+from batchpower.reports.formats.workbook import cells
+from batchpower.reports.formats.workbook.cross_table import add_cross_table
+from batchpower.reports.prose import numbers
+from batchpower.reports.prose.content import Report
+from batchpower.solvers.table import Table
+from batchpower.spec.reading.names import file_stem
+
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
+DEFAULT_ROWS = 100_000
+
+
+@contextmanager
+def _os_errors() -> Iterator[None]:
+    """Where lxml is installed openpyxl writes through it, and it reports a full disk as an error of its own."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__name__ != "SerialisationError":
+            raise
+        code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+        raise OSError(code, os.strerror(code), "results.xlsx") from None
+
+
+class WorkbookWriter:
+    """Unless `every_row` is asked for, an analysis of over DEFAULT_ROWS rows is left to its CSV file."""
+
+    def __init__(self, *, every_row: bool) -> None:
+        self.book, self.every_row = Workbook(write_only=True), every_row
+        self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 11, 11, 26))
+        self.closing = {
+            "Statements": cells.add_sheet(self.book, "Statements", (28, 8, 130), frozen="A2"),
+            "Columns": cells.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
+            "References": cells.add_sheet(self.book, "References", (22, 110), frozen="A2"),
+        }
+        self.data: dict[str, list[Any]] = {}
+        self._cells: dict[bool, list[Any]] = {}
+
+    @_os_errors()
+    def add(self, counts: StatusCounts, table: Table) -> None:
+        name, total = counts.analysis.name, counts.analysis.grid.rows
+        if total > DEFAULT_ROWS and not self.every_row:
+            return
+        columns = [column.to_pylist() for column in arrow.typed(table).columns]
+        status = list(counts.columns).index("status")
+        for number, row in zip(table.numbers.tolist(), zip(*columns, strict=True), strict=True):
+            if number % SHEET_ROWS == 0:
+                self._start_sheet(counts, columns, min(total - number, SHEET_ROWS))
+            # A row is written out as it is appended, so its styled cells can serve again.
+            unsolved = row[status] != "ok"
+            pairs = zip(self._cells[unsolved], row, strict=True)
+            self.data[name][-1].append(
+                [cells.fill(c, value) if unsolved or value is not None else None for c, value in pairs]
+            )
+
+    def _start_sheet(self, counts: StatusCounts, sample: list[list[Any]], rows: int) -> None:
+        columns = list(counts.columns.values())
+        widths = [
+            min(max(len(column.heading) + 4, *(len(v) if isinstance(v, str) else 9 for v in values[:2000])) + 3, 60)
+            for column, values in zip(columns, sample, strict=True)
+        ]
+        sheet = cells.add_sheet(self.book, counts.analysis.name, widths, frozen="C2")
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
+        sheet.append([cells.cell(sheet, column.heading, "filter header") for column in columns])
+        formats = [cells.number_format(column, values[:2000]) for column, values in zip(columns, sample, strict=True)]
+        self._cells = {
+            bad: [cells.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)
+        }
+        self.data.setdefault(counts.analysis.name, []).append(sheet)
+
+    @_os_errors()
+    def save(self, report: Report, digests: Sequence[Digest], path: Path) -> None:
+        crosses = {d.analysis.name: add_cross_table(self.book, d) for d in digests if len(d.analysis.grid.swept) > 1}
+        self._write_overview(report, digests, crosses)
+        statements = [
+            row
+            for section in report.sections
+            for row in [(section.name, None, section.selection)] * bool(section.selection)
+            + [(section.name, *statement) for statement in section.statements]
+        ]
+        used = {column.heading: column for digest in digests for column in digest.columns.values()}
+        glossary = [(name, column.label, column.meaning.replace("`", "")) for name, column in used.items()]
+        _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement"), statements[:SHEET_ROWS])
+        _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
+        _write_list(self.closing["References"], ("Source", "Reference"), report.references)
+        order = [self.overview]
+        for name in (digest.analysis.name for digest in digests):
+            order += self.data.get(name, []) + ([crosses[name]] if name in crosses else [])
+        for position, sheet in enumerate([*order, *self.closing.values()]):
+            self.book._sheets.insert(position, self.book._sheets.pop(self.book._sheets.index(sheet)))
+        self.book.properties.title, self.book.properties.creator = report.title, "batchpower"
+        draft = path.with_suffix(".draft")
+        self.book.save(draft)
+        repack(draft, path)
+        draft.unlink()
+
+    def _write_overview(self, report: Report, digests: Sequence[Digest], crosses: dict[str, Any]) -> None:
+        sheet = self.overview
+        sheet.sheet_view.showGridLines = False
+        for row in ([cells.cell(sheet, report.title, "title")], [cells.cell(sheet, report.byline, "note")], []):
+            sheet.append(row)
+        headings = ("Analysis", "Question", "Finding", "Rows", "Unsolved", "More")
+        sheet.append(
+            [cells.cell(sheet, text, "number header" if text in headings[3:5] else "header") for text in headings]
+        )
+        for number, (section, digest) in enumerate(zip(report.sections, digests, strict=True), 5):
+            name, rows = section.name, digest.analysis.grid.rows
+            first, *continued = self.data.get(name, [None])
+            headline = section.headline
+            if first is None:
+                headline += (
+                    f" Its {numbers.given(rows)} rows are in {file_stem(name)}.csv. To have them here too, "
+                    "ask for xlsx by name, with --format or output.formats."
+                )
+            cells.fit_height(sheet, number, (name, section.subject, headline))
+            line = [cells.link(sheet, name, first) if first else cells.cell(sheet, name, "wrap")]
+            line += [
+                cells.cell(sheet, value, "wrap", "#,##0")
+                for value in (section.subject, headline, rows, digest.unsolved)
+            ]
+            line += [cells.link(sheet, "Cross-table and chart", crosses[name])] if name in crosses else []
+            sheet.append(line + [cells.link(sheet, f"Rows continue: {more.title}", more) for more in continued])
+        sheet.append([])
+        for title, target in self.closing.items():
+            sheet.append([cells.link(sheet, title, target)])
+
+    def close(self) -> None:
+        """Remove the temporary files of a workbook that was not saved."""
+        for sheet in self.book.worksheets:
+            if not sheet.closed and sheet._writer is not None:
+                for step in (sheet._rows.close if sheet._rows else int, sheet._writer.close, sheet._writer.cleanup):
+                    with suppress(Exception):
+                        step()
+
+
+def _write_list(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    sheet.append([cells.cell(sheet, text, "header") for text in header])
+    for number, row in enumerate(rows, 2):
+        cells.fit_height(sheet, number, row)
+        sheet.append([cells.cell(sheet, value, "wrap") for value in row])

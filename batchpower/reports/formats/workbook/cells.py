@@ -1,0 +1,120 @@
+"""Cells and sheets of a write-only workbook, with the look that all its sheets share."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.hyperlink import Hyperlink
+
+from batchpower.spec.keys.columns import Column
+
+_NAME_LENGTH = 31
+_CELL_LENGTH = 32_767
+_FORMATS = {
+    "power": '[>0.9999]">0.9999";0.0000',
+    "p": '[<0.0001]"<0.0001";0.0000',
+    "code": "0",
+}
+_TOP = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
+STYLES: dict[str, dict[str, Any]] = {
+    "": {},
+    "title": {"font": Font(name="Calibri", size=16, bold=True, color="1F4E79")},
+    "note": {"font": Font(name="Calibri", size=10, italic=True, color="55616E")},
+    "header": {
+        "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
+        "fill": PatternFill("solid", fgColor="1F4E79"),
+        "alignment": Alignment(horizontal="left", vertical="center", indent=1),
+    },
+    "wrap": {"alignment": _TOP},
+    "link": {"font": Font(name="Calibri", size=11, color="0563C1", underline="single"), "alignment": _TOP},
+    "unsolved": {"fill": PatternFill("solid", fgColor="FBE9E4")},
+}
+STYLES["number header"] = STYLES["header"] | {"alignment": Alignment(horizontal="right", vertical="center")}
+# On a data sheet, a centred heading serves both numbers and text, and stays clear of its filter button.
+STYLES["filter header"] = STYLES["header"] | {"alignment": Alignment(horizontal="center", vertical="center")}
+
+
+def number_format(column: Column, sample: Sequence[Any]) -> str:
+    """A format that suits the column's kind, and the size of the numbers in it."""
+    values = [abs(value) for value in sample if isinstance(value, int | float) and math.isfinite(value) and value]
+    if column.kind in ("text", "vector"):
+        return "@"
+    if column.style in _FORMATS:
+        return _FORMATS[column.style]
+    if column.kind == "whole" or (column.style == "money" and not any(value % 1 for value in values)):
+        return "#,##0"
+    if column.style == "money":
+        return "#,##0.00"
+    if column.style != "number" or not any(value % 1 for value in values):
+        return "General"
+    return "0.000E+00" if min(values) < 1e-4 else "0.000000" if min(values) < 0.1 else "#,##0.0000"
+
+
+def fill(cell: Any, value: Any) -> Any:
+    """Give a cell its value. Text stays text, whatever it starts with."""
+    if isinstance(value, float) and math.isinf(value):
+        value = str(value)
+    if isinstance(value, str):
+        if "_x" in value:  # Excel would read _x000D_ as a character's code.
+            value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
+        cell.value = value if len(value) <= _CELL_LENGTH else "(too long for a cell: see the CSV file)"
+        cell.data_type = "s"
+    else:
+        cell.value = value
+    return cell
+
+
+def cell(sheet: Any, value: Any, style: str = "", number_format: str = "General") -> Any:
+    made = WriteOnlyCell(sheet)
+    made.number_format = number_format
+    if number_format == "@":
+        made.alignment = Alignment(horizontal="left", indent=1)
+    for name, setting in STYLES[style].items():
+        setattr(made, name, setting)
+    if style == "wrap" and isinstance(value, int):
+        made.alignment = Alignment(horizontal="right", vertical="top")
+    return fill(made, value)
+
+
+def link(sheet: Any, text: str, target: Any) -> Any:
+    made = cell(sheet, text, "link")
+    quoted = target.title.replace("'", "''")
+    made.hyperlink = Hyperlink(ref="", location=f"'{quoted}'!A1")
+    return made
+
+
+def add_sheet(
+    book: Workbook, name: str, widths: Sequence[float], *, suffix: str = "", frozen: str | None = None
+) -> Any:
+    """Add a sheet under the nearest name that is legal and not yet taken."""
+    base = re.sub(r"[\[\]:*?/\\\s]+", " ", name).strip(" '") or "Sheet"
+    taken = {title.casefold() for title in (*book.sheetnames, "History")}
+    for attempt in range(1, len(taken) + 2):
+        ending = suffix + (f" ({attempt})" if attempt > 1 else "")
+        room = 2 * (_NAME_LENGTH - len(ending))  # Excel counts UTF-16 units.
+        title = base.encode("utf-16-le")[:room].decode("utf-16-le", "ignore").rstrip(" '") + ending
+        if title.casefold() not in taken:
+            break
+    sheet = book.create_sheet(title)
+    set_widths(sheet, widths)
+    sheet.freeze_panes = frozen
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    return sheet
+
+
+def fit_height(sheet: Any, row: int, values: Sequence[Any]) -> None:
+    """Make room for wrapped text before its row is written, since not every program fits a row on opening."""
+    widths = [sheet.column_dimensions[get_column_letter(position + 1)].width for position in range(len(values))]
+    lines = max(math.ceil(len(str(value or " ")) / (width - 4)) for value, width in zip(values, widths, strict=True))
+    sheet.row_dimensions[row].height = min(15 * lines + 4, 409)
+
+
+def set_widths(sheet: Any, widths: Sequence[float]) -> None:
+    for position, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(position)].width = width

@@ -1,0 +1,1 @@
+"""Statements, findings and tables, free of any format."""

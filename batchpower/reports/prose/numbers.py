@@ -1,0 +1,110 @@
+"""Numbers as a reader should see them. No power is ever rounded up to a target that it misses, or to 100%."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from batchpower.spec.keys.columns import Column
+from batchpower.spec.reading.numerals import exact
+
+
+def _plain(value: float, digits: int) -> str:
+    """Significant digits, with no exponent in the everyday range, and separators from 10,000 up."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value and not 1e-5 <= abs(value) < 1e15:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    places = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
+    text = f"{value + 0.0:{',' * (abs(value) >= 10_000)}.{places}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def number(value: float) -> str:
+    """A computed value."""
+    return _plain(value, 4)
+
+
+def given(value: float) -> str:
+    """An input: as it was typed, or as the fraction that a repeating decimal stands for."""
+    if math.isinf(value) or float(f"{value:.10g}") == value:
+        return _plain(value, 10)
+    fraction = exact(value)
+    return str(fraction) if 1 < fraction.denominator <= 200 and abs(value) < 1 else _plain(value, 6)
+
+
+def money(value: float) -> str:
+    if 0 < abs(value) < 1 and round(value, 2) != round(value, 12):
+        return _plain(value, 4)
+    return f"{value:,.2f}".removesuffix(".00")
+
+
+def share(value: float) -> str:
+    """A target or a rate that the user gave, as a percentage."""
+    return f"{_plain(100 * value, 10 if float(f'{value:.10g}') == value else 4)}%"
+
+
+def _places(value: float, places: int, target: float | None) -> int:
+    """Add digits while rounding would lift the value onto a whole percent, or carry it across the target."""
+    while places < 9:
+        shown = round(value, places)
+        lifted = shown > value and round(shown, 2) == shown
+        if not lifted and (target is None or (shown >= target) == (value >= target)):
+            break
+        places += 1
+    return places
+
+
+def percent(value: float, target: float | None = None) -> str:
+    """An attained power, in a sentence."""
+    value = round(value, 9)
+    if value > 0.999 or value < 0.001:
+        return "more than 99.9%" if value > 0.5 else "less than 0.1%"
+    return f"{100 * value:.{_places(value, 3, target) - 2}f}%"
+
+
+def power(value: float) -> str:
+    """An attained power, in a table."""
+    value = round(value, 9)
+    if value > 0.9999 or value < 0.0001:
+        return ">0.9999" if value > 0.5 else "<0.0001"
+    return f"{value:.{_places(value, 4, None)}f}"
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else power(value)
+
+
+def vector(values: Sequence[Any], each: Callable[[float], str] = given) -> str:
+    return "[" + ", ".join(vector(v, each) if isinstance(v, list) else each(v).replace(",", "") for v in values) + "]"
+
+
+def series(values: Sequence[Any], each: Callable[[float], str] = given) -> str:
+    """A list in a sentence: "1, 2 and 3". Semicolons separate names that hold commas."""
+    words = [value if isinstance(value, str) else each(value) for value in values]
+    comma = "; " if any(", " in word for word in words) else ", "
+    last = "; and " if comma == "; " and len(words) > 2 else " and "
+    return words[0] if len(words) == 1 else comma.join(words[:-1]) + last + words[-1]
+
+
+def count(value: float, noun: str, plural: str = "") -> str:
+    return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
+
+
+_STYLES: dict[str, Callable[[float], str]] = {
+    "number": number,
+    "input": given,
+    "share": share,
+    "money": money,
+    "power": power,
+    "p": p_value,
+    "code": lambda value: str(int(value)),
+}
+
+
+def cell(value: Any, column: Column) -> str:
+    """A value of a column, as a table shows it."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    style = _STYLES[column.style]
+    return vector(value, style) if isinstance(value, list) else style(value)

@@ -1,0 +1,140 @@
+"""The tables of an analysis's narrative."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from batchpower.reports.digest import Digest
+from batchpower.reports.prose import numbers
+from batchpower.reports.prose.content import Grid, Heading, Paragraph, Part
+from batchpower.reports.views import axis_column, axis_label, is_numeric
+from batchpower.solvers.layout import input_names
+from batchpower.solvers.table import Row
+from batchpower.spec.keys.columns import Column
+from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.planning.grid import Axis
+
+_MOST_INPUT_COLUMNS = 5
+_MOST_LISTED = 8
+# Search limits that are only their defaults say nothing about the study.
+_QUIET_DEFAULTS = ("min_n", "max_n", "multiplier", "overhead", "dropout_by")
+
+
+def row_list(rows: Sequence[int], count: int | None = None) -> str:
+    """Row numbers with their runs closed up: "1–3, 7"."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and row == runs[-1][-1] + 1:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    more = (len(rows) if count is None else count) - sum(map(len, runs[:_MOST_LISTED]))
+    text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_LISTED])
+    return f"{text} and {numbers.given(more)} more" if more else text
+
+
+def heading_of(column: Column, digest: Digest) -> str:
+    if column.name == "n" and digest.analysis.setup.arms == 1:
+        return "Subjects"
+    return column.label.removesuffix(" label") if column.name.endswith("_label") else column.label
+
+
+def inputs_table(digest: Digest) -> Grid:
+    """Each input once: its value, or the values that it is swept over."""
+    rows, swept = list(digest.kept.values()), digest.analysis.grid.swept
+    lines = [[axis_column(axis).label, _sweep(axis)] for axis in swept]
+    varying = {name for axis in swept for name in axis.values} | {axis_column(axis).name for axis in swept}
+    for name in input_names(digest.analysis):
+        value, column = rows[0][name], digest.columns[name]
+        quiet = name in _QUIET_DEFAULTS and value == PARAMETERS[name].default
+        constant = all(row[name] == value for row in rows) and (name not in varying or digest.complete)
+        if constant and value is not None and not quiet and not name.endswith("_label") and name != "factor_contrasts":
+            label = rows[0].get(f"{name}_label")
+            lines.append([heading_of(column, digest), (f"{label}: " if label else "") + numbers.cell(value, column)])
+    names = digest.analysis.group_names
+    return Grid(["Input", "Value"], [["Names", "; ".join(names)]] * bool(names) + lines, [False, False])
+
+
+def _sweep(axis: Axis) -> str:
+    def one(position: int) -> str:
+        label = axis_label(axis, position)
+        bare = Axis(axis.key, axis.size, {axis.key: axis.values[axis.key]})
+        value = axis_label(bare, position)
+        return label if value in (label, "") else f"{label}: {value}"
+
+    if axis.size > _MOST_LISTED:
+        return (
+            f"{one(0)}{' to ' if is_numeric(axis) else '; …; '}{one(axis.size - 1)} ({numbers.given(axis.size)} values)"
+        )
+    return "; ".join(one(position) for position in range(axis.size))
+
+
+def results_table(digest: Digest, rows: list[Row]) -> Grid:
+    columns = [digest.columns["row"], *digest.varying_inputs(rows, _MOST_INPUT_COLUMNS), *digest.main_results()]
+    columns += [digest.columns["status"]] * bool(digest.unsolved)
+    columns = [column for column in dict.fromkeys(columns) if column.name != "n_enrolled"]
+    return Grid(
+        [heading_of(column, digest) for column in columns],
+        [[numbers.cell(row[column.name], column) for column in columns] for row in rows],
+        [column.kind in ("number", "whole") for column in columns],
+        frozenset(position for position, row in enumerate(rows) if row["status"] != "ok"),
+    )
+
+
+def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
+    """The smaller tables that apply. Rows that agree in one of them share a line."""
+    solved, setup = [row for row in rows if row["status"] == "ok"], digest.analysis.setup
+
+    def table(title: str, cells: dict[str, Callable[[Row], str]], note: str = "") -> Iterator[Part]:
+        lines: dict[tuple[str, ...], list[int]] = {}
+        for row in solved:
+            lines.setdefault(tuple(cell(row) for cell in cells.values()), []).append(row["row"])
+        body = [[row_list(shared), *line] for line, shared in lines.items()]
+        right = [False, *(not any("[" in line[i] or ", " in line[i] for line in lines) for i in range(len(cells)))]
+        yield Heading(title)
+        yield Grid(["Rows", *cells], body, right)
+        if note:
+            yield Paragraph(note, style="note")
+
+    def plain(*names: str) -> dict[str, Callable[[Row], str]]:
+        columns = [digest.columns[name] for name in names if name in digest.columns]
+        return {column.label: partial(_shown, column) for column in columns}
+
+    if not solved:
+        return
+    if setup.arms > 1:
+        yield from table("Group sizes", _group_cells(digest) | plain("n_total"))
+    if "n_enrolled" in digest.columns:
+        yield from table("Dropout", plain("dropout", "n_total", "n_enrolled", "n_dropouts", "enrolled_group_sizes"))
+    if "optimality" in digest.columns and setup.arms > 1:
+        note = "The square-root rule makes each group proportional to |c|σ/√cost, and does not round."
+        cells = plain("group_sizes", "cost", "power", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power")
+        yield from table("The optimum beside the classical and balanced designs", cells, note)
+    if "fitted_means" in digest.columns:
+        yield from table("Fitted line", plain("slope", "contrast_slope", "intercept", "fitted_means", "fitted_se"))
+    if "sim_power" in digest.columns:
+        yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
+
+
+def _shown(column: Column, row: Row) -> str:
+    return numbers.cell(row[column.name], column)
+
+
+def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:
+    """A column for each group's size and share, or two lists when the groups are many."""
+    arms, names = digest.analysis.setup.arms, digest.analysis.group_names
+
+    def part(row: Row, group: int) -> str:
+        return f"{100 * row['group_sizes'][group] / row['n_total']:.1f}%"
+
+    def size_and_part(group: int, row: Row) -> str:
+        return f"{numbers.given(row['group_sizes'][group])} ({part(row, group)})"
+
+    if arms > 6:
+        return {
+            "Group sizes": lambda row: numbers.vector(row["group_sizes"]),
+            "Proportions": lambda row: ", ".join(part(row, group) for group in range(arms)),
+        }
+    labels = (
+        names if len(set(names) - {"Rows", "Total size"}) == arms else [f"Group {group + 1}" for group in range(arms)]
+    )
+    return {label: partial(size_and_part, group) for group, label in enumerate(labels)}

@@ -1,0 +1,1 @@
+"""What is wrong with an analysis, and what is legal but likely a slip."""

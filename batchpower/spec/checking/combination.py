@@ -1,0 +1,155 @@
+"""Checking that an analysis's keys go together, in every scenario, and dropping the defaults that do not."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.spec.errors import Log, Place, listed
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.rules import Rules
+
+# Keys that tune a question which was not asked. They mislead nobody, so they get a note and not an error.
+_HARMLESS = ("rounding", "min_n", "max_n", "search", "dropout", "dropout_by", "seed")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The scenarios that fill the same cells: their positions, the keys that they set, and all their keys."""
+
+    positions: Array
+    own: frozenset[str]
+    keys: frozenset[str]
+    place: Place
+
+
+def settle_keys(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> list[Pattern]:
+    """Leave in `inputs` only the keys that apply, and log what conflicts or is missing."""
+    _drop_unasked(inputs, inherited, rules, log)
+    _drop_outranked(inputs, inherited, rules)
+    own = {key for key in inputs.places if key in inputs.settings or inputs.unreadable(key)}
+    _report_rivals(own, inputs, rules, log)
+    patterns = _patterns(inputs, own, rules)
+    for key in list(inputs.places):
+        holders = [pattern for pattern in patterns if key in pattern.keys]
+        if holders and all(rules.lonely(key, pattern.keys, inputs.question) for pattern in holders):
+            companions = listed(rules.companions(key, inputs.question))
+            _drop(
+                inputs,
+                key,
+                inherited,
+                log,
+                f"{key} has no effect without {companions}",
+                f"Add {companions}, or remove it.",
+            )
+    for pattern in patterns:
+        _report_rivals(set(pattern.own), inputs, rules, log, pattern.place)
+    _report_missing(inputs, patterns, rules, log)
+    return [
+        replace(
+            pattern,
+            keys=frozenset(
+                k for k in pattern.keys if k in inputs and not rules.lonely(k, pattern.keys, inputs.question)
+            ),
+        )
+        for pattern in patterns
+    ]
+
+
+def _drop(inputs: Inputs, key: str, inherited: set[str], log: Log, message: str, remedy: str) -> None:
+    scenario_places = [setting.place for setting in inputs.all(key) if setting.codes is not None]
+    for place in scenario_places + ([] if key in inherited else [inputs.places[key]]):
+        idle = key in _HARMLESS or all(value == PARAMETERS[key].default for value, _ in inputs.each(key))
+        (log.note if idle else log.error)(place, message, remedy)
+    _forget(inputs, key)
+
+
+def _forget(inputs: Inputs, key: str) -> None:
+    del inputs.places[key]
+    inputs.settings.pop(key, None)
+    if inputs.scenarios and key in inputs.scenarios.settings:
+        rest = {name: setting for name, setting in inputs.scenarios.settings.items() if name != key}
+        inputs.scenarios = replace(inputs.scenarios, settings=rest)
+
+
+def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> None:
+    question = inputs.question
+    for key in [key for key in inputs.places if not rules.asks(key, question)]:
+        solved = (
+            key in ("n", "group_sizes", "n_total")
+            or (key == "power" and question in ("power", "max_power"))
+            or (question == "effect" and key in (*rules.all_choices[0].keys, "multiplier"))
+        )
+        message = f"{key} is both given and solved for" if solved else f"{key} has no meaning"
+        uses = listed([other for other in rules.questions if rules.asks(key, other)])
+        _drop(inputs, key, inherited, log, f"{message} with solve_for: {question}", f"Remove it, or solve for {uses}.")
+    if inputs.unreadable("alternative"):
+        return
+    alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
+    if "bounds" in inputs and "equivalence" not in alternatives:
+        remedy = "Add alternative: equivalence, or give a margin as null_value."
+        _drop(inputs, "bounds", inherited, log, "bounds has no meaning unless the alternative is equivalence", remedy)
+    if "null_value" in inputs and alternatives == {"equivalence"}:
+        _drop(inputs, "null_value", inherited, log, "null_value has no meaning for equivalence", "Give only `bounds`.")
+    if "equivalence" in alternatives and "bounds" not in inputs:
+        log.error(inputs.places["alternative"], "equivalence needs bounds", "For example, bounds: [-2, 2]")
+
+
+def _drop_outranked(inputs: Inputs, inherited: set[str], rules: Rules) -> None:
+    """A default yields to the analysis's own way of giving the same thing, and to a way that is complete."""
+
+    def give_up(key: str) -> None:
+        if any(setting.codes is not None for setting in inputs.all(key)):
+            inputs.settings.pop(key, None)
+        else:
+            _forget(inputs, key)
+
+    own = {key for key in inputs.places if key not in inherited and (key in inputs.settings or inputs.unreadable(key))}
+    for key in [key for key in inherited if key in inputs and rules.rivals(key) & own]:
+        give_up(key)
+    for choice in rules.all_choices:
+        complete = {key for option in choice.options if all(key in inputs for key in option) for key in option}
+        for key in [
+            key for key in choice.keys if complete and key in inherited and key in inputs and key not in complete
+        ]:
+            give_up(key)
+
+
+def _report_rivals(keys: set[str], inputs: Inputs, rules: Rules, log: Log, place: Place | None = None) -> None:
+    ordered = [key for key in inputs.places if key in keys]
+    for position, key in enumerate(ordered):
+        if rival := next((other for other in ordered[:position] if other in rules.rivals(key)), None):
+            log.error(
+                place or inputs.places[key], f"{key} conflicts with {rival}", "They give the same thing. Keep one."
+            )
+
+
+def _patterns(inputs: Inputs, own: set[str], rules: Rules) -> list[Pattern]:
+    """A scenario's key displaces the analysis's other ways of giving the same thing."""
+    scenarios = inputs.scenarios
+    if scenarios is None:
+        return [Pattern(np.zeros(1, dtype=int), frozenset(), frozenset(own), inputs.place)]
+    filled = np.zeros(len(scenarios.labels), dtype=np.uint64)
+    for bit, setting in enumerate(scenarios.settings.values()):
+        assert setting.codes is not None
+        filled |= (setting.codes >= 0).astype(np.uint64) << np.uint64(bit)
+    order = np.argsort(filled, kind="stable")
+    patterns = []
+    for positions in np.split(order, np.flatnonzero(np.diff(filled[order])) + 1):
+        keys = frozenset(key for bit, key in enumerate(scenarios.settings) if int(filled[positions[0]]) >> bit & 1)
+        displaced = {rival for key in keys for rival in rules.rivals(key)}
+        patterns.append(Pattern(positions, keys, keys | (own - displaced), scenarios.places[positions[0]]))
+    return patterns
+
+
+def _report_missing(inputs: Inputs, patterns: list[Pattern], rules: Rules, log: Log) -> None:
+    if inputs.unreadable("scenarios"):
+        return
+    lacking = [rules.missing(pattern.keys, inputs.question) for pattern in patterns]
+    for pattern, missing in zip(patterns, lacking, strict=True):
+        for words, key in missing:
+            everywhere = all((words, key) in other for other in lacking)
+            subject = f"{rules.name} with solve_for: {inputs.question}" if everywhere else "this scenario"
+            remedy = f"For example, {key}: {rules.parameters[key].example}"
+            log.error(inputs.place if everywhere else pattern.place, f"{subject} needs {words}", remedy)

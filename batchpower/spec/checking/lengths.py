@@ -1,0 +1,115 @@
+"""Finding the number of groups and times, and checking each vector and matrix against them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import isclose, prod
+from typing import Any, NamedTuple
+
+from batchpower.spec import limits
+from batchpower.spec.errors import Log, Place
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.rules import Rules
+
+_COUNTS = {"groups": "group", "times": "time"}
+
+
+class Claim(NamedTuple):
+    """What one value says about a length."""
+
+    dimension: str
+    length: int
+    key: str
+    place: Place
+
+
+def settle_lengths(inputs: Inputs, rules: Rules, log: Log) -> bool:
+    """Fill in `inputs.lengths`, and say whether all the lengths are known and agree."""
+    errors = len(log.errors)
+    claims = [
+        claim._replace(dimension=rules.lengths.get(claim.dimension, claim.dimension))
+        for claim in _claims(inputs, rules)
+    ]
+    inputs.lengths = {"one": 1, "bound": 2}
+    for dimension in ("group", "time") if "times" in rules.parameters else ("group",):
+        _settle(dimension, [claim for claim in claims if claim.dimension == dimension], inputs, rules, log)
+    for claim in claims:
+        if claim.dimension == "one" and claim.length != 1:
+            message = f"{claim.key} has {claim.length} values, but the {rules.name} design has one group"
+            log.error(claim.place, message, "Give one value. For several groups, use design: mixed.")
+        elif claim.dimension == "bound" and claim.length != 2:
+            log.error(
+                claim.place, "bounds must be two numbers, the lower and the upper", "For example, bounds: [-2, 2]"
+            )
+    if (
+        len(log.errors) > errors
+        or "group" not in inputs.lengths
+        or ("times" in rules.parameters) != ("time" in inputs.lengths)
+    ):
+        return False
+    _check_contents(inputs, log)
+    return True
+
+
+def _claims(inputs: Inputs, rules: Rules) -> Iterator[Claim]:
+    for key in inputs.places:
+        parameter = rules.parameters[key]
+        if parameter.per or key in ("factors", *_COUNTS):
+            for value, place in inputs.each(key):
+                for dimension, length in _lengths(parameter, value):
+                    yield Claim(dimension, length, key, place)
+
+
+def _lengths(parameter: Parameter, value: Any) -> list[tuple[str, int]]:
+    if parameter.key in _COUNTS:
+        return [(_COUNTS[parameter.key], int(value))]
+    if parameter.key == "factors":
+        return [("group", prod(len(levels) for levels in value.values()))]
+    if isinstance(value, str):
+        return []
+    return [(parameter.per, len(value))] + [("time", len(row)) for row in value if parameter.rank == "matrix"]
+
+
+def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, log: Log) -> None:
+    """A stated count decides. Otherwise the length that most keys agree on does, so the odd one out gets the error."""
+    noun = "times" if dimension == "time" or rules.lengths.get("time") == "group" else "groups"
+    if not claims:
+        if not any(inputs.unreadable(key) for key in inputs.places):
+            remedy = f"Add `{dimension}s: 3`, or give the means or the contrast as numbers."
+            log.error(inputs.place, f"nothing shows the number of {noun}", remedy)
+        return
+    votes = Counter(length for _, length in dict.fromkeys((claim.key, claim.length) for claim in claims))
+    stated = [claim for claim in claims if claim.key in ("factors", *_COUNTS)]
+    model = stated[0] if stated else next(claim for claim in claims if claim.length == votes.most_common(1)[0][0])
+    fewest = 1 if "times" in rules.parameters and dimension == "group" else 2
+    for claim in claims:
+        if claim.length > limits.GROUPS:
+            message = f"{claim.key} has {claim.length:,} {noun}, over the limit of {limits.GROUPS}"
+            log.error(claim.place, message, f"Use at most {limits.GROUPS} {noun}.")
+        elif claim.length != model.length:
+            count = (
+                f"is {claim.length}" if claim.key in _COUNTS else f"has {claim.length} value{'s' * (claim.length != 1)}"
+            )
+            where = f" on line {model.place.line}" if model.place.line and model.key == claim.key else ""
+            message = f"{claim.key} {count}, but {model.key}{where} shows {model.length} {noun}"
+            log.error(claim.place, message, f"Give one value for each of the {model.length} {noun}.")
+    if model.length < fewest:
+        log.error(
+            model.place, f"{model.key} shows only one of the {noun}, and a contrast needs two", "Give at least two."
+        )
+    inputs.lengths[dimension] = model.length
+
+
+def _check_contents(inputs: Inputs, log: Log) -> None:
+    for (low, high), place in inputs.each("bounds"):
+        if low >= high:
+            log.error(place, "bounds must have the lower limit first, below the upper", "For example, bounds: [-2, 2]")
+    for key in ("levels", "time_levels"):
+        for levels, place in inputs.each(key):
+            if len(set(levels)) < len(levels):
+                log.error(place, f"{key} must all differ", "Give each its own level.")
+    for matrix, place in inputs.each("covariance"):
+        if any(row[i] <= 0 for i, row in enumerate(matrix)):
+            log.error(place, "covariance must have variances above 0 on its diagonal", "Check the diagonal.")
+        elif not all(isclose(row[j], matrix[j][i], rel_tol=1e-9) for i, row in enumerate(matrix) for j in range(i)):
+            log.error(place, "covariance must be symmetric", "Make each row equal to the column of the same number.")

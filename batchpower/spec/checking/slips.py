@@ -1,0 +1,74 @@
+"""Notes on what is legal in a spec, but often a mistake."""
+
+from collections import Counter
+
+import numpy as np
+
+from batchpower.spec.errors import Log, quoted
+from batchpower.spec.inputs import Inputs, Scenarios
+from batchpower.spec.keys.parameters import POLYNOMIALS
+from batchpower.spec.keys.rules import Rules
+from batchpower.spec.planning.contrast_axis import uneven_factor
+from batchpower.spec.planning.planner import Expanded
+from batchpower.spec.reading.numerals import show
+
+
+def note_slips(inputs: Inputs, expanded: Expanded, rules: Rules, log: Log) -> None:
+    _note_sweeps(inputs, rules, log)
+    _note_levels(inputs, rules, log)
+    if inputs.scenarios:
+        _note_scenarios(inputs.scenarios, log)
+    for value, place in [pair for pair in inputs.each("alpha") if pair[0] > 0.5][:1]:
+        remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
+        log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
+    for setting in inputs.settings.values():
+        contrasts = [str(contrast.coefficients) for contrast in expanded.get(id(setting), [])]
+        if inputs.words("adjust") & {"bonferroni", "sidak"} and len(set(contrasts)) < len(contrasts):
+            message = f"{setting.parameter.key} repeats a contrast, and the adjustment counts it each time"
+            log.note(setting.place, message, "List each contrast once.")
+
+
+def _note_sweeps(inputs: Inputs, rules: Rules, log: Log) -> None:
+    by_time = rules.lengths["arm"] == "one" or "time" in inputs.lengths
+    spreads = ("time", "time_sds") if by_time else ("group", "group_sds with design: welch")
+    for key, (each, meant) in (("n", ("group", "group_sizes")), ("sd", spreads), ("variance", spreads)):
+        count = (
+            inputs.lengths[rules.lengths["arm"]] if key == "n" else inputs.lengths.get("time", inputs.lengths["group"])
+        )
+        setting = inputs.settings.get(key)
+        if setting and not setting.span and setting.size == count > 1:
+            message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
+            log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
+    overriding = set(inputs.scenarios.settings) if inputs.scenarios else set()
+    for key, setting in inputs.settings.items():
+        if setting.size > 1 and overriding & {key, *rules.rivals(key)}:
+            message = f"{key} is swept, but a scenario overrides it, so that scenario's rows repeat one another"
+            log.note(setting.place, message, "Sweep it or set it by scenario, not both.")
+
+
+def _note_scenarios(scenarios: Scenarios, log: Log) -> None:
+    filled = [setting.codes >= 0 for setting in scenarios.settings.values() if setting.codes is not None]
+    if scenarios.file and filled and len(idle := np.flatnonzero(~np.any(filled, axis=0))):
+        message = f"the scenario {quoted(scenarios.labels[idle[0]])} sets no key, so it is the analysis as it stands"
+        log.note(scenarios.places[idle[0]], message, "If the row is a comment, remove it.")
+    label, count = Counter(scenarios.labels).most_common(1)[0]
+    if count > 1:
+        remedy = "Give each its own." + " Put a label that holds # in quotes." * (not scenarios.file)
+        log.note(
+            scenarios.places[scenarios.labels.index(label)], f"{count} scenarios are labelled {quoted(label)}", remedy
+        )
+
+
+def _note_levels(inputs: Inputs, rules: Rules, log: Log) -> None:
+    for value, place in inputs.each("factor_contrasts"):
+        if factor := uneven_factor(value, inputs.one("factors")):
+            message = f"the levels of {factor} are taken as equally spaced, whatever their names"
+            log.note(place, message, "For the real spacing, give coefficients.")
+    if rules.fixed_contrast or not (inputs.words("contrast") | inputs.words("time_contrast")) & set(POLYNOMIALS):
+        return
+    for key in ("levels", "time_levels"):
+        for levels, place in inputs.each(key):
+            if levels[0] > levels[-1] and np.allclose(np.diff(levels), levels[1] - levels[0], rtol=1e-9, atol=0):
+                message = f"{key} fall in equal steps, so a linear contrast rises with the position, not with the level"
+                log.note(place, message, "For a one-sided test, check its sign, or list the levels in rising order.")
+                break

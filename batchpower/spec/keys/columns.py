@@ -1,0 +1,102 @@
+"""The one table of result columns. An input's column takes its description from the table of parameters."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from batchpower.spec.keys.parameters import PARAMETERS, Parameter
+
+ColumnKind = Literal["number", "whole", "text", "vector"]
+# Inside the program, a column that is carried over from a scenario table has this before its heading. So no code can
+# take it for a key or a result, whatever a later release calls those.
+CARRIED = "carried "
+
+
+@dataclass(frozen=True)
+class Column:
+    """`style` names the number format: see `reports.numbers`."""
+
+    name: str
+    kind: ColumnKind
+    label: str
+    meaning: str
+    style: str = "number"
+
+    @property
+    def heading(self) -> str:
+        """The column's name in a file."""
+        return self.name.removeprefix(CARRIED)
+
+
+def _input_column(parameter: Parameter) -> Column:
+    kind: ColumnKind = "whole" if parameter.kind == "whole" else "number"
+    if not parameter.numeric:
+        kind = "text"
+    elif parameter.rank in ("vector", "matrix"):
+        kind = "vector"
+    return Column(parameter.column_name, kind, parameter.label, parameter.meaning, parameter.style)
+
+
+# fmt: off
+RESULTS = (
+    Column("analysis", "text", "Analysis", "The name of the analysis."),
+    Column("row", "whole", "Row", "The row's number, from 1.", "code"),
+    Column("scenario", "text", "Scenario", "The scenario's label, or its number if it has none."),
+    Column("power", "number", "Power", "The power attained at the row's whole group sizes.", "power"),
+    Column("n_total", "whole", "Total size", "Subjects analysed in all groups together."),
+    Column("se", "number", "Standard error", "The standard error of the contrast's estimate."),
+    Column("df", "number", "Degrees of freedom", "The test's degrees of freedom."),
+    Column("ncp", "number", "Noncentrality",
+           "The contrast's distance from the null in standard errors. For equivalence, from the nearer bound."),
+    Column("critical_value", "number", "Critical value", "The value of t beyond which the test rejects."),
+    Column("effect_size", "number", "Effect size", "The noncentrality over the square root of the total size."),
+    Column("n_enrolled", "whole", "Enrolled", "Subjects to enrol, allowing for dropout."),
+    Column("n_dropouts", "whole", "Dropouts", "Subjects expected to be lost."),
+    Column("enrolled_group_sizes", "vector", "Enrolled by group", "Subjects to enrol in each group."),
+    Column("cost", "number", "Cost", "The overhead plus the cost of the analysed subjects.", "money"),
+    Column("optimality", "text", "Optimality",
+           "`proven` when no whole sizes do better, and `best_found` when that was not shown."),
+    Column("formula_sizes", "vector", "Square-root rule",
+           "The classical fractional sizes, in proportion to |c|σ/√cost, that spend the budget or meet the target."),
+    Column("balanced_n", "whole", "Balanced size per group", "The answer's size of each group when all must be equal."),
+    Column("balanced_cost", "number", "Balanced cost", "The cost of that balanced design.", "money"),
+    Column("balanced_power", "number", "Balanced power", "The power of that balanced design.", "power"),
+    Column("statistic", "number", "t statistic", "The observed test statistic."),
+    Column("p_value", "number", "p-value", "The p-value, adjusted for the family with `adjust`.", "p"),
+    Column("ci_low", "number", "Lower limit",
+           "The lower limit of the interval that matches the test: `-inf` for `less`, and at 1 - 2α for equivalence."),
+    Column("ci_high", "number", "Upper limit", "The upper limit of that interval: `inf` for `greater`."),
+    Column("ssm", "number", "Sum of squares of the means", "The squared contrast slope times Σc²."),
+    Column("ncp_f", "number", "Noncentrality of F", "The square of `ncp`."),
+    Column("critical_f", "number", "Critical F", "The square of `critical_value`."),
+    Column("fitted_means", "vector", "Fitted means", "The means on the fitted line, at each level."),
+    Column("contrast_slope_se", "number", "SE of the contrast slope", "The standard error of `contrast_slope`."),
+    Column("intercept", "number", "Intercept", "The fitted mean at level 0."),
+    Column("fitted_se", "vector", "SEs of the fitted means", "The standard error of each fitted mean."),
+    Column("sim_power", "number", "Simulated power", "The share of simulated studies that rejected the null.", "power"),
+    Column("sim_low", "number", "Simulated power, lower", "The lower end of its 95% Wilson interval.", "power"),
+    Column("sim_high", "number", "Simulated power, upper", "The upper end of its 95% Wilson interval.", "power"),
+    Column("sim_alpha", "number", "Simulated type I error",
+           "The share that rejected when the null was true. For `any` and `all`, that rejected any.", "power"),
+    Column("status", "text", "Status",
+           "`ok`, `invalid` (the inputs cannot work together) or `unattainable` (no design reaches the target)."),
+    Column("message", "text", "Message", "Why the row is unsolved, or a caution about its answer."),
+)
+# fmt: on
+
+COLUMNS = {parameter.column_name: _input_column(parameter) for parameter in PARAMETERS.values()} | {
+    column.name: column for column in RESULTS
+}
+
+
+def describe(name: str, *, computed: bool = False) -> Column:
+    """Describe any column, including a label and a scenario table's note. An input can be `computed` instead."""
+    if name in COLUMNS:
+        return replace(COLUMNS[name], style="number") if computed and COLUMNS[name].style == "input" else COLUMNS[name]
+    if name.endswith("_label") and (key := name.removesuffix("_label")) in PARAMETERS:
+        return Column(name, "text", f"{PARAMETERS[key].label} label", f"The label of the row's `{key}`.")
+    return Column(name, "text", name.removeprefix(CARRIED), "A note carried over from the scenario table.")
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a note under this name could be taken for one of the program's own columns."""
+    return name.startswith("_") or name.lower().removesuffix("_label") in COLUMNS.keys() | PARAMETERS.keys()

@@ -1,0 +1,1 @@
+"""From checked inputs to axes, a grid and its blocks."""

@@ -1,0 +1,1 @@
+"""From a spec's bytes to typed values that know their place."""

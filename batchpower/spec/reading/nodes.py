@@ -1,0 +1,70 @@
+"""A study as a tree of values that remember their place."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from batchpower.spec import limits
+from batchpower.spec.errors import Place, Source, refuse
+
+
+@dataclass(slots=True)
+class Node:
+    """`value` is None, text, a number, a list of nodes, or a dict of them. As read from YAML, every scalar is text.
+
+    `key` is the place of the key that holds this value. A `bad` node's error has been reported already.
+    """
+
+    value: Any
+    place: Place
+    key: Place | None = None
+    bad: bool = False
+
+    @property
+    def key_place(self) -> Place:
+        return self.key or self.place
+
+    def holding(self, value: Any) -> "Node":
+        """Another value at the same place."""
+        return Node(value, self.place, self.key)
+
+    def plain(self) -> Any:
+        """The tree as JSON data, without the entries that are bad."""
+        if isinstance(self.value, list):
+            return [item.plain() for item in self.value]
+        if isinstance(self.value, dict):
+            return {key: item.plain() for key, item in self.value.items() if not item.bad}
+        return self.value
+
+    def along(self, path: Sequence[str | int]) -> list["Node"]:
+        """This node and each one on a path below it."""
+        nodes = [self]
+        for step in path:
+            nodes.append(nodes[-1].value[step])
+        return nodes
+
+
+def from_python(value: Any, place: Place | None = None, depth: int = 0) -> Node:
+    """Build the tree of a study that was given as Python data. Its places are paths such as `analyses[0].sd`."""
+    place = place or Place(Source("study"))
+    if depth > limits.NESTING:
+        raise refuse(place, f"values are nested more than {limits.NESTING} deep", "Flatten them.")
+    if value is None or isinstance(value, str | float):
+        return Node(value, place)
+    if hasattr(value, "columns") and hasattr(value, "to_dict"):
+        value = value.astype(object).where(value.notna(), None).to_dict("records")
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        prefix = f"{place.detail}." if place.detail else ""
+        places = {key: place._replace(detail=f"{prefix}{key}") for key in value}
+        return Node({str(key): from_python(item, places[key], depth + 1) for key, item in value.items()}, place)
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | set | frozenset):
+        items = [
+            from_python(item, Place(place.source, detail=f"{place.detail}[{index}]"), depth + 1)
+            for index, item in enumerate(value)
+        ]
+        return Node(items, place)
+    keep = isinstance(value, Real) and not isinstance(value, bool)
+    return Node(value if keep else str(value), place)

@@ -1,0 +1,1 @@
+"""Reading the CSV files and workbooks that a spec names."""
