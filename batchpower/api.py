@@ -7,12 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from batchpower.designs import RULES
 from batchpower.pipeline import choose_runner, solve_study
 from batchpower.reports.digest import Digest
 from batchpower.reports.formats import arrow
 from batchpower.reports.writer import Output, Solved, write_study
-from batchpower.solvers.curve import power_curve
+from batchpower.rows import catalogue
 from batchpower.spec import limits
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study, load_study
@@ -58,7 +57,7 @@ class Result:
         A study that was given as a mapping has the stem `study`.
         """
         output = Output.of(self._study, None if formats is None else read_formats(formats))
-        written = write_study(self._study, self._blocks, Path(directory), output, power_curve)
+        written = write_study(self._study, self._blocks, Path(directory), output)
         return [written.folder / name for name in written.files]
 
 
@@ -68,7 +67,7 @@ def run(path_or_mapping: str | os.PathLike[str] | Mapping[str, Any], *, max_rows
     Notes about likely slips go to the `batchpower` logger as warnings.
     """
     source = path_or_mapping if isinstance(path_or_mapping, Mapping) else Path(path_or_mapping)
-    study = load_study(source, RULES, max_rows=max_rows)
+    study = load_study(source, catalogue(), max_rows=max_rows)
     for note in study.notes:
         logging.getLogger("batchpower").warning("%s", note)
     # Worker processes would import the caller's script again, so the library keeps to threads.

@@ -3,7 +3,7 @@
 An array's first axis is the rows of a block. A value that is the same in every row has length 1 there, and broadcasts.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -50,6 +50,11 @@ def row_min(values: Array) -> Array:
 
 def row_max(values: Array) -> Array:
     return fold_columns(np.maximum, values)
+
+
+def side_by_side(columns: Iterable[Array]) -> Array:
+    """Columns as one array of rows, with constants spread out."""
+    return np.stack(np.broadcast_arrays(*columns), axis=1)
 
 
 def chunks(rows: int, size: int) -> Iterator[slice]:

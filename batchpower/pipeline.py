@@ -8,9 +8,9 @@ from batchpower.engine import local
 from batchpower.engine.ordered import Runner
 from batchpower.reports.formats import csv_file
 from batchpower.reports.writer import Solved
-from batchpower.solvers import effort
-from batchpower.solvers.layout import table_columns
-from batchpower.solvers.solve import solve_block
+from batchpower.rows import effort
+from batchpower.rows.layout import table_columns
+from batchpower.rows.solve import solve_block
 from batchpower.spec.keys.columns import Column
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block

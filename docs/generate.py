@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from batchpower.cli.studies import schema_text
-from batchpower.designs import RULES
+from batchpower.rows import catalogue
 from batchpower.spec.keys.columns import RESULTS
 from batchpower.spec.keys.parameters import COMMON_KEYS, PARAMETERS, Parameter
 
@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 
 def _values(parameter: Parameter) -> str:
     if parameter.kind == "word":
-        return ", ".join(f"`{word}`" for word in parameter.choices or RULES)
+        return ", ".join(f"`{word}`" for word in catalogue().headings.get(parameter.key, parameter).choices)
     if not parameter.numeric:
         return parameter.kind
     domain = parameter.domain.removeprefix("a ")
@@ -34,7 +34,7 @@ def keys_page() -> str:
     fixed = [_key_row(PARAMETERS[key]) for key in COMMON_KEYS if PARAMETERS[key].rank == "fixed"]
     common = [_key_row(PARAMETERS[key]) for key in COMMON_KEYS if PARAMETERS[key].rank != "fixed"]
     special = [
-        [*_key_row(parameter), ", ".join(name for name, rules in RULES.items() if key in rules.keys)]
+        [*_key_row(parameter), ", ".join(name for name, rules in catalogue().designs.items() if key in rules.keys)]
         for key, parameter in PARAMETERS.items()
         if key not in COMMON_KEYS
     ]

@@ -5,21 +5,23 @@ import doctest
 import re
 import shlex
 import shutil
+from collections import Counter
 
+import jinja2
 import pytest
 
 import batchpower
-from batchpower.designs import DESIGNS, RULES
+from batchpower.designs import DESIGNS
+from batchpower.reports.prose.phrases import environment
 from docs.generate import generated_files
 from tests.helpers import ROOT, cli, contents, write
 
-LAYERS = ["cli", "api", "pipeline", "reports", "engine", "solvers", "designs", "inference", "spec", "arrays", "version"]
+LAYERS = [
+    *("cli", "api", "pipeline", "reports", "engine", "rows", "questions", "solvers", "stat_tests", "designs"),
+    *("spec", "inference", "arrays", "version"),
+]
 # What a layer must not import although it lies below.
-STRANGERS = {
-    "engine": {"solvers", "designs", "inference", "spec"},
-    "inference": {"spec"},
-    "reports": {"engine", "inference"},
-}
+STRANGERS = {"engine": set(LAYERS) - {"engine"}, "reports": {"engine", "inference"}}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -83,17 +85,28 @@ def test_the_manual(page, tmp_path, monkeypatch):
         assert (page.parent / link).exists()
 
 
+def test_no_folder_is_crowded():
+    counts = Counter(path.parent for path in (ROOT / "batchpower").rglob("*.py") if path.name != "__init__.py")
+    assert [folder.name for folder, count in counts.items() if count > 13] == []
+
+
+def test_only_a_questions_own_module_names_it():
+    """Other code asks what a question needs or gives, never which one it is."""
+    naming = re.compile(r"(question|design)(\.name)? (==|!=|in \()|question\.name (not )?in \(")
+    paths = [path for path in (ROOT / "batchpower").rglob("*") if path.suffix in (".py", ".j2")]
+    assert [path.name for path in paths if naming.search(path.read_text("utf-8"))] == []
+
+
 def test_the_manuals_new_design_works_as_written(monkeypatch):
-    (source,) = re.findall(
-        r"^```python\n(.*?)^```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.MULTILINE | re.DOTALL
-    )
-    names = {}
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    source, words = (re.search(rf"^```{kind}\n(.*?)^```", page, re.M | re.S)[1] for kind in ("python", "jinja"))
+    names = {"__name__": "batchpower.designs.change"}
     exec(source, names)
-    design = names["Crossover"]()
-    monkeypatch.setitem(DESIGNS, "crossover", design)
-    monkeypatch.setitem(RULES, "crossover", design.rules)
-    keys = {"solve_for": "min_cost", "power": 0.8, "contrast": [1, -1], "effect": 0.5}
-    result = batchpower.run(keys | {"design": "crossover", "sd": 2**0.5, "simulations": 20_000})
-    found = result.tables["crossover"].iloc[0]
+    monkeypatch.setitem(DESIGNS, "change", names["Change"]())
+    loaders = [jinja2.DictLoader({"designs/change.j2": words}), environment().loader]
+    monkeypatch.setattr(environment(), "loader", jinja2.ChoiceLoader(loaders))
+    keys = {"solve_for": "min_cost", "power": 0.8, "contrast": [1, -1], "effect": 0.5, "simulations": 20_000}
+    result = batchpower.run(keys | {"design": "change", "sd": 2, "correlation": 0.875})
+    found = result.tables["change"].iloc[0]
     assert found["n_total"] == 128 and found["sim_power"] == pytest.approx(0.8015, abs=0.01)
-    assert "two sequences" in result.summary
+    assert "compared by their change from baseline" in result.summary

@@ -14,9 +14,8 @@ from batchpower.reports.prose import numbers
 from batchpower.reports.store import comparison
 from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
-from batchpower.solvers import effort
-from batchpower.solvers.curve import power_curve
-from batchpower.solvers.layout import table_columns
+from batchpower.rows import effort
+from batchpower.rows.layout import table_columns
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
 
@@ -46,7 +45,7 @@ def run_studies(
             with closing(
                 _with_progress(study, solve_study(study, runner, encode="csv" in output.formats), quiet)
             ) as blocks:
-                written = write_study(study, blocks, directory, output, power_curve)
+                written = write_study(study, blocks, directory, output)
             if not quiet:
                 _show(study, written)
             for counts in written.all_counts:
@@ -137,7 +136,7 @@ def _show(study: Study, written: Written) -> None:
     say(study.title)
     for counts in written.all_counts:
         setup, rows = counts.analysis.setup, counts.head
-        say(f"\n{setup.name}: {setup.design}, {setup.question}")
+        say(f"\n{setup.name}: {setup.design}, {setup.question.name}")
         inputs = counts.varying_inputs(rows, 4)
         columns = list(dict.fromkeys([counts.columns["row"], *inputs, *counts.main_results()]))
         columns += [counts.columns["status"]] * any(row["status"] != "ok" for row in rows)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from batchpower.cli.console import BadCall, complain, say
-from batchpower.designs import DESIGNS, RULES
+from batchpower.designs import DESIGNS
+from batchpower.rows import catalogue
 from batchpower.spec.errors import Log, SpecError, Unreadable
 from batchpower.spec.keys.schema import build_schema
 from batchpower.spec.reading.names import choose, file_identity
@@ -22,7 +23,7 @@ def load_studies(specs: Sequence[Path], max_rows: int, *, distinct: bool = True)
         if distinct and (other := stems.setdefault(file_identity(path.stem), path)) != path:
             raise BadCall(f"{other} and {path} have the same stem, so their results would share a folder. Rename one.")
         with log.collecting():
-            studies.append(load_study(path, RULES, max_rows=max_rows))
+            studies.append(load_study(path, catalogue(), max_rows=max_rows))
     if log.errors:
         raise SpecError(log.errors)
     for note in (note for study in studies for note in study.notes):
@@ -50,11 +51,13 @@ def describe_study(study: Study) -> str:
         setup, rows = analysis.setup, analysis.grid.rows
         axes = " x ".join(f"{axis.key} ({axis.size})" for axis in analysis.grid.swept)
         size = f"{rows} rows: {axes}" if axes else "1 row"
-        lines.append(f"  {setup.name}: {setup.design}, {setup.question}, {size}")
+        lines.append(f"  {setup.name}: {setup.design}, {setup.question.name}, {size}")
     return "\n".join(lines)
 
 
 def write_starter(typed: str, path: Path | None) -> None:
+    from batchpower.reports.prose.phrases import starter
+
     try:
         design = choose(typed, DESIGNS)
     except Unreadable as error:
@@ -66,10 +69,10 @@ def write_starter(typed: str, path: Path | None) -> None:
         raise BadCall(f"{path} exists already. Give another path.")
     path.parent.mkdir(parents=True, exist_ok=True)
     opening = "# A batchpower study. `batchpower schema` describes every key.\nversion: 1\n"
-    path.write_bytes((opening + DESIGNS[design].words.starter).encode())
+    path.write_bytes((opening + starter(DESIGNS[design])).encode())
     typable = f'"{path}"' if " " in str(path) else path
     say(f"Wrote {path}. Edit it, then solve it with: batchpower run {typable}")
 
 
 def schema_text() -> str:
-    return json.dumps(build_schema(RULES), indent=2)
+    return json.dumps(build_schema(catalogue()), indent=2)

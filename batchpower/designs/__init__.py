@@ -17,4 +17,3 @@ _ALL = (
     Mixed(),
 )
 DESIGNS: dict[str, Design] = {design.rules.name: design for design in _ALL}
-RULES = {name: design.rules for name, design in DESIGNS.items()}

@@ -7,27 +7,13 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
-from batchpower.designs.shared.design import EACH_ONLY, Draws, Words, combine, common_sd, contrast_names, limited
-from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.design import EACH_ONLY, Draws, Found, combine, common_sd, contrast_names, limited
+from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.inference import contrasts
-from batchpower.spec.keys.parameters import QUESTIONS
+from batchpower.inference import covariates
 from batchpower.spec.keys.rules import Choice, Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-
-_STARTER = """\
-title: Two treatments against a control, adjusted for baseline
-design: ancova
-solve_for: sample_size        # or power, effect, min_cost, max_power
-group_names: [control, A, B]
-means: [20, 14, 12]           # the expected adjusted mean in each group
-contrast: [-1, 1/2, 1/2]      # coefficients that sum to 0; fractions are exact
-sd: 15                        # before adjusting; or give residual_sd alone
-r_squared: [0.2, 0.4]         # a list is a sweep: one row for each value
-covariates: 2
-power: 0.9
-"""
 
 
 @dataclass(frozen=True)
@@ -36,8 +22,6 @@ class AncovaModel(PooledModel):
     method: str = "exact"
 
     def average(self, power: Callable[[Array, Array], Array], df: Array, ncp: Array) -> Array | None:
-        from batchpower.inference import covariates
-
         if self.method == "simpson":
             return np.clip(covariates.simpson_average(power, np.broadcast_arrays(df, ncp)[0], self.covariates), 0, 1)
         return covariates.exact_average(power, df, self.covariates, ncp) if self.method == "exact" else None
@@ -58,29 +42,16 @@ def _residual_sd(block: Block) -> Array:
 class Ancova(OneWay):
     rules = Rules(
         "ancova",
-        contrasts.expand,
         keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method"),
         choices=(one_of("covariates"), Choice((("residual_sd",), ("sd", "r_squared"), ("variance", "r_squared")))),
         overrides=(contrast_names("most_powerful"), limited("method", "exact", "simpson", "fixed"), EACH_ONLY),
-        questions=tuple(question for question in QUESTIONS if question != "p_value"),
+        refuses=("p_value",),
     )
-    words = Words(
-        title="analysis of covariance",
-        layout="{{ groups }}, compared by analysis of covariance with {{ r.covariates | count('covariate') }}"
-        "{% if r.method == 'fixed' and r.covariates %} (treated as fixed){% endif %}",
-        quantity="the contrast{{ label(r) }} of the adjusted group means ({{ coefficients(r) }})",
-        means="adjusted group means of {{ r.means | series }}",
-        test="t test",
-        spread="{% if r.r_squared is not none %}a common {{ sd_or_variance(r) }} and an R² of "
-        "{{ r.r_squared | given }}, which leave a residual standard deviation of {{ r.residual_sd | number }}"
-        "{% else %}a common residual standard deviation of {{ r.residual_sd | given }}{% endif %}",
-        method="The adjusted contrast is tested on N − G − p degrees of freedom, for N subjects, G groups and p "
-        "covariates. The exact method takes the covariates as random and normal, and averages the noncentral t power "
-        "over their chance imbalance between the groups. The simpson method approximates that average as PASS does, "
-        "and the fixed method ignores the imbalance.",
-        references=("Shieh 2017", "PASS 592"),
-        starter=_STARTER,
-    )
+    references = {
+        "Shieh 2017": "On the exact power of contrasts in an analysis of covariance. "
+        "doi:10.1080/00273171.2016.1219841.",
+        "PASS 592": "NCSS, PASS manual, chapter 592, on contrasts in an analysis of covariance.",
+    }
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         return AncovaModel(
@@ -93,13 +64,13 @@ class Ancova(OneWay):
     def result_columns(self, setup: Setup) -> list[str]:
         return [*super().result_columns(setup), "residual_sd"]
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        super().finish(block, setup, sizes, moments, results)
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().finish(block, setup, sizes, found, results)
         results.put(residual_sd=_residual_sd(block))
         if block.word("method") == "simpson":
-            from batchpower.inference.covariates import simpson_average
-
-            mass = simpson_average(lambda shrinkage, _: np.ones_like(shrinkage), moments.df, block["covariates"])
+            mass = covariates.simpson_average(
+                lambda shrinkage, _: np.ones_like(shrinkage), found["df"], block["covariates"]
+            )
             results.caution(
                 np.abs(mass - 1) > 1e-3,
                 "Simpson's rule is inaccurate here: it integrates the density to {:.4f}, not 1. Use method: exact.",
@@ -112,14 +83,14 @@ class Ancova(OneWay):
         The scatter is AA′ with A triangular (Bartlett). Solving Au = d for the contrast d of the covariates' means
         gives the adjustment's variance factor u′u, and its error u′z with z the slopes' standardized errors.
         """
-        sd, covariates, within = _residual_sd(row)[0], int(row["covariates"][0]), sizes.sum() - len(sizes)
+        sd, p, within = _residual_sd(row)[0], int(row["covariates"][0]), sizes.sum() - len(sizes)
         error = combine(rng.standard_normal((count, len(sizes))) / np.sqrt(sizes), family)
-        solved = np.empty((count, len(family), covariates))
-        for j in range(covariates):
+        solved = np.empty((count, len(family), p))
+        for j in range(p):
             imbalance = combine(rng.standard_normal((count, len(sizes))) / np.sqrt(sizes), family)
             earlier = np.einsum("skj,sj->sk", solved[:, :, :j], rng.standard_normal((count, j)))
             solved[:, :, j] = (imbalance - earlier) / np.sqrt(rng.chisquare(within - j, (count, 1)))
-        error -= np.einsum("skj,sj->sk", solved, rng.standard_normal((count, covariates)))
-        df = within - covariates
+        error -= np.einsum("skj,sj->sk", solved, rng.standard_normal((count, p)))
+        df = within - p
         factor = (family**2 / sizes).sum(axis=1) + (solved**2).sum(axis=2)
         return Draws(sd * error, sd * np.sqrt(factor * rng.chisquare(df, (count, 1)) / df), np.array([df]))

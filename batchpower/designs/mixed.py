@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from batchpower.arrays import Array
+from batchpower.designs.oneway import OneWay
+from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared import within
-from batchpower.designs.shared.design import EACH_ONLY, Design, Draws, Words, contrast_names, pooled_draws
-from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.design import EACH_ONLY, Draws, contrast_names, pooled_draws
+from batchpower.designs.shared.model import Model, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
 from batchpower.spec.errors import Log
@@ -16,22 +18,6 @@ from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-
-_STARTER = """\
-title: Two arms followed over three visits
-design: mixed
-solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
-group_names: [placebo, active]
-means:                        # one row for each group, one column for each time
-  - [0, 0, 0]
-  - [0, 1, 2]
-contrast: [-1, 1]             # between the groups, or average
-time_contrast: linear         # over time, or average
-sd: 3
-correlation: [0.4, 0.6, 0.8]  # a list is a sweep: one row for each value
-pattern: ar1
-power: 0.8
-"""
 
 
 def _check(inputs: Inputs, log: Log) -> None:
@@ -49,10 +35,9 @@ def _check(inputs: Inputs, log: Log) -> None:
         log.error(inputs.places["levels"], "levels could be the groups' or the times'", remedy)
 
 
-class Mixed(Design):
+class Mixed(within.WithinSubjects):
     rules = Rules(
         "mixed",
-        contrasts.expand,
         keys=(*within.KEYS, "time_contrast", "times", "time_levels"),
         choices=(within.CHOICE, one_of("time_contrast")),
         needs=within.NEEDS | {"levels": ()},
@@ -64,31 +49,7 @@ class Mixed(Design):
         ),
         check=_check,
     )
-    words = Words(
-        title="groups measured repeatedly",
-        layout="{{ groups }}, with each subject measured {{ setup.times }} times",
-        quantity="the contrast{{ label(r) }} between the groups ({{ coefficients(r) }}) in each subject's "
-        "score{{ label(r, 'time_contrast') }} over time ({{ coefficients(r, 'time_contrast') }})",
-        means="means over time of {% for row in r.means %}{{ row | vector }} for {{ group_name(loop.index0) }}"
-        "{{ '' if loop.last else ' and ' if loop.revindex == 2 else ', ' }}{% endfor %}",
-        test="t test",
-        spread=within.SPREAD,
-        method="Each subject's measurements are reduced to one score by the time contrast, and the scores are "
-        "compared between the groups with their pooled variance, on N − G degrees of freedom. Power is exact, from "
-        "the noncentral t distribution. It assumes that each analysed subject has every measurement.",
-        references=("PASS 434", "PASS 539"),
-        starter=_STARTER,
-    )
-
-    def group_levels(self, block: Block, setup: Setup) -> Array | None:
-        return block["levels"] if "levels" in block and block["levels"].shape[1] == setup.arms else None
-
-    def resolve(self, block: Block, setup: Setup) -> Block:
-        over_time = block.columns.get("time_levels", block.columns.get("levels"))
-        for key, levels in (("contrast", self.group_levels(block, setup)), ("time_contrast", over_time)):
-            if isinstance(levels, np.ndarray) and levels.shape[1] == block[key].shape[1]:
-                block = block.adding(**{key: contrasts.on_levels(block[key], block[f"_{key}_degree"], levels)})
-        return block
+    references = Repeated.references | OneWay.references
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, weights = scale_and_weights(block["contrast"])
@@ -105,12 +66,6 @@ class Mixed(Design):
             return "each time contrast has its own"
         weighted = (setup.family.coefficients.min(axis=1) >= 0).any() and block.word("adjust") != "dunnett"
         return "the family includes an average, which is not a contrast between the groups" if weighted else ""
-
-    def result_columns(self, setup: Setup) -> list[str]:
-        return within.derived_columns(setup)
-
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        results.put(**within.derived(block, setup.times))
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         sd = np.sqrt((within.loadings(row, row["time_contrast"]) ** 2).sum())

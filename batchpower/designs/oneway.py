@@ -6,26 +6,13 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
-from batchpower.designs.shared.design import Design, Draws, Words, common_sd, contrast_names, pooled_draws, true_effect
+from batchpower.designs.shared.design import Design, Draws, Found, common_sd, contrast_names, pooled_draws, true_effect
 from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-
-_STARTER = """\
-title: Three doses against a control
-design: oneway
-solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
-group_names: [control, low, middle, high]
-means: [40, 10, 10, 10]       # the expected mean in each group
-contrast: [-3, 1, 1, 1]       # coefficients that sum to 0, or a name such as linear
-sd: [18, 21, 24]              # a list is a sweep: one row for each value
-power: [0.8, 0.9]
-alpha: 0.05
-dropout: 0.2
-"""
 
 
 @dataclass(frozen=True)
@@ -56,21 +43,11 @@ def pooled_fields(block: Block, sd: Array, results: Results) -> dict[str, Any]:
 class OneWay(Design):
     rules = Rules(
         "oneway",
-        contrasts.expand,
         keys=("sd", "variance"),
         choices=(one_of("sd", "variance"),),
         overrides=(contrast_names("most_powerful"),),
     )
-    words = Words(
-        title="one-way analysis of variance",
-        layout="{{ groups }}, compared by analysis of variance",
-        test="t test",
-        spread="a common {{ sd_or_variance(r) }}",
-        method="The contrast is tested with the pooled variance, on N − G degrees of freedom for N subjects in G "
-        "groups. Power is exact, from the noncentral t distribution.",
-        references=("PASS 539",),
-        starter=_STARTER,
-    )
+    references = {"PASS 539": "NCSS, PASS manual, chapter 539, on contrasts in a one-way analysis of variance."}
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         return PooledModel(lost=np.array([float(setup.arms)]), **pooled_fields(block, common_sd(block), results))
@@ -82,8 +59,8 @@ class OneWay(Design):
             contrast=contrasts.most_powerful(block["means"] * block.get("multiplier", 1)[:, None], sizes)[0]
         )
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        super().finish(block, setup, sizes, moments, results)
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().finish(block, setup, sizes, found, results)
         if "contrast" not in block and block.word("power_type") == "each":
             results.put(contrast=self.tested(block, sizes)["contrast"])
             results.caution(

@@ -6,59 +6,29 @@ from batchpower.arrays import Array
 from batchpower.designs.shared import within
 from batchpower.designs.shared.design import (
     EACH_ONLY,
-    Design,
     Draws,
-    Words,
     combine,
     contrast_names,
     limited,
     true_effect,
 )
-from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.inference import contrasts
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
-_STARTER = """\
-title: A dip and recovery over four visits
-design: repeated
-solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
-means: [0, -4, -3, 0]         # the expected mean at each time
-contrast: quadratic           # a name, or coefficients that sum to 0
-sd: [7, 9]                    # a list is a sweep: one row for each value
-correlation: [0.4, 0.6]
-pattern: ar1                  # or compound_symmetry, banded1, banded2
-power: 0.9
-dropout: 0.2
-"""
 
-
-class Repeated(Design):
+class Repeated(within.WithinSubjects):
     rules = Rules(
         "repeated",
-        contrasts.expand,
         keys=(*within.KEYS, "method"),
         choices=(within.CHOICE,),
         needs=within.NEEDS,
         overrides=(contrast_names(), limited("method", "multivariate", "univariate"), EACH_ONLY),
         lengths={"arm": "one", "time": "group"},
     )
-    words = Words(
-        title="repeated measures",
-        layout="one group of subjects, each measured {% if factors %}in every cell of {{ factors }}"
-        "{% else %}{{ setup.means }} times{{ names }}{% endif %}",
-        quantity="the contrast{{ label(r) }} of the repeated means ({{ coefficients(r) }})",
-        means="means of {{ r.means | series }}",
-        test="{{ r.method }} repeated-measures t test",
-        spread=within.SPREAD,
-        method="The multivariate test is a one-sample t test of each subject's contrast, on N − 1 degrees of freedom. "
-        "The univariate test pools the error over all M times, on (M − 1)(N − 1) degrees of freedom, and needs "
-        "compound symmetry. Power is exact, from the noncentral t distribution.",
-        references=("PASS 434",),
-        starter=_STARTER,
-    )
+    references = {"PASS 434": "NCSS, PASS manual, chapter 434, on contrasts of repeated measures."}
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, per_subject = within.score_sd(block, block["contrast"], results), 1
@@ -73,12 +43,6 @@ class Repeated(Design):
 
     def unpooled(self, block: Block, setup: Setup) -> str:
         return "" if block.word("method") == "univariate" else "the multivariate test gives each contrast its own"
-
-    def result_columns(self, setup: Setup) -> list[str]:
-        return within.derived_columns(setup)
-
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        results.put(**within.derived(block, setup.means))
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         subjects, times = sizes[0], family.shape[1]

@@ -8,16 +8,16 @@ from batchpower.arrays import Array, row_max, row_min, row_sum
 from batchpower.designs.shared.design import (
     EACH_ONLY,
     Design,
+    Detail,
     Draws,
-    Words,
+    Found,
     common_sd,
     limited,
     pooled_draws,
     true_effect,
 )
-from batchpower.designs.shared.model import Model, Moments, scale_and_weights
+from batchpower.designs.shared.model import Model, scale_and_weights
 from batchpower.designs.shared.results import Results
-from batchpower.inference import contrasts
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import PARAMETERS
@@ -26,17 +26,6 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _PIVOTS = ("baseline", "grand_mean", "means")
-_STARTER = """\
-title: Response across five doses
-design: trend
-solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
-levels: [0, 50, 100, 150, 200]
-slope: [-0.03, -0.04]         # change in the mean per unit of level; a list is a sweep
-sd: 7
-baseline: 9                   # the mean at the first level, to show the fitted means
-response_min: 0               # a fitted mean below this draws a caution
-power: [0.8, 0.9]
-"""
 
 
 def _per_level(block: Block) -> Array:
@@ -73,7 +62,6 @@ def _check(inputs: Inputs, log: Log) -> None:
 class Trend(Design):
     rules = Rules(
         "trend",
-        contrasts.expand,
         keys=(
             "sd",
             "variance",
@@ -87,25 +75,21 @@ class Trend(Design):
             "direction",
         ),
         without=("factors", "factor_contrasts"),
-        choices=(one_of("levels"), one_of("sd", "variance"), one_of("baseline", "grand_mean", required=())),
-        signals=(("slope",), ("contrast_slope",), ("means",), ("effect",), ("ss_linear", "direction")),
+        choices=(one_of("levels"), one_of("sd", "variance"), one_of("baseline", "grand_mean", required=False)),
+        effects=(("slope",), ("contrast_slope",), ("means",), ("effect",), ("ss_linear", "direction")),
         needs={"response_min": _PIVOTS, "response_max": _PIVOTS},
         overrides=(replace(PARAMETERS["contrast"], choices=("linear",)), limited("adjust", "none"), EACH_ONLY),
         fixed_contrast="linear",
         check=_check,
     )
-    words = Words(
-        title="linear trend",
-        layout="{{ groups }}, at levels {{ r.levels | series }}",
-        quantity="the slope of the mean response per unit of level",
-        symbol="slope",
-        test="t test for linear trend",
-        spread="a common {{ sd_or_variance(r) }}",
-        method="The trend is the linear contrast of the levels, tested with the pooled variance on N − G degrees of "
-        "freedom and shown on the scale of the slope. Power is exact, from the noncentral t distribution.",
-        references=("Bergerud 2003",),
-        starter=_STARTER,
+    references = {
+        "Bergerud 2003": "B.C. Ministry of Forests, Biometrics Information Pamphlet 61, on the power of a linear trend."
+    }
+    estimate = "slope"
+    details = (
+        Detail("Fitted line", "fitted_means", ("slope", "contrast_slope", "intercept", "fitted_means", "fitted_se")),
     )
+    figures = ("fitted",)
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         estimator = _estimator(block)
@@ -114,13 +98,13 @@ class Trend(Design):
             slope = block["contrast_slope"] * _per_level(block)
         elif "ss_linear" in block:  # A contrast's sum of squares is ψ²/Σ(c²/n), on any scale of c.
             sign = 1 if block.word("direction") == "increasing" else -1
-            slope = sign * unit * np.sqrt(block["ss_linear"] * row_sum(weights / block["group_sizes"]))
+            slope = sign * unit * np.sqrt(block["ss_linear"] * row_sum(weights / self.given_sizes(block, setup)))
         else:
             slope = block["slope"] if "slope" in block else true_effect(block, estimator)
         return Model(slope, unit * common_sd(block), weights, np.array([float(setup.arms)]))
 
     def result_columns(self, setup: Setup) -> list[str]:
-        observed, pivoted = setup.question == "p_value", bool(setup.keys & set(_PIVOTS))
+        observed, pivoted = setup.question.observed, bool(setup.keys & set(_PIVOTS))
         return [
             *super().result_columns(setup),
             *("slope", "contrast_slope"),
@@ -131,22 +115,22 @@ class Trend(Design):
             *["fitted_se"] * observed,
         ]
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        super().finish(block, setup, sizes, moments, results)
-        slope, per_level, contrast = moments.effect, _per_level(block), block["contrast"]
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().finish(block, setup, sizes, found, results)
+        slope, per_level, contrast = found["effect"], _per_level(block), block["contrast"]
         squares = row_sum(contrast**2)
         results.put(
             slope=slope,
             contrast_slope=slope / per_level,
             ssm=(slope / per_level) ** 2 * squares,
-            ncp_f=block["ncp"] ** 2,
-            critical_f=block["critical_value"] ** 2,
+            ncp_f=found["ncp"] ** 2,
+            critical_f=found["critical_value"] ** 2,
         )
-        if setup.question == "p_value":
+        if setup.question.observed:
             # Each fitted mean is the combination 1/G + cⱼcᵢ/Σc² of the group means.
             shares = 1 / setup.arms + contrast[:, :, None] * contrast[:, None, :] / squares[:, None, None]
             fitted_se = common_sd(block)[:, None] * np.sqrt(row_sum(shares**2 / sizes[:, None, :]))
-            results.put(contrast_slope_se=moments.se / np.abs(per_level), fitted_se=fitted_se)
+            results.put(contrast_slope_se=found["se"] / np.abs(per_level), fitted_se=fitted_se)
         if pivot := _pivot(block):
             mean, offsets = pivot[0][:, None], block["levels"] - pivot[1][:, None]
             fitted = mean + slope[:, None] * offsets

@@ -10,7 +10,7 @@ from batchpower.designs.shared.design import (
     EACH_ONLY,
     Design,
     Draws,
-    Words,
+    Found,
     combine,
     contrast_names,
     limited,
@@ -18,28 +18,13 @@ from batchpower.designs.shared.design import (
 )
 from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
-from batchpower.inference import contrasts
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import COST_QUESTIONS
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _SMALL_GROUP = 10
-_STARTER = """\
-title: A new therapy against two standard ones, with unequal variances
-design: welch
-solve_for: sample_size        # or power, effect, min_cost, max_power, p_value
-group_names: [standard A, standard B, new]
-means: [10, 10.5, 12]         # the expected mean in each group
-group_sds: [2, 2, 3]          # one SD for each group
-contrast: [-1/2, -1/2, 1]     # coefficients that sum to 0; fractions are exact
-allocation:                   # labelled vectors are a sweep: one row for each
-  equal: [1, 1, 1]
-  more on new: [1, 1, 3]
-power: [0.8, 0.9]
-"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +62,6 @@ class StandardizedModel(WelchModel):
     """The tested quantity is ψ* = ψ/(ω√N), with standard error 1/√N. `effect` is ψ* if `fixed`, and ψ otherwise."""
 
     fixed: bool = True
-    standardized: ClassVar[bool] = True
 
     def variance(self, sizes: Array) -> Array:
         return 1 / row_sum(sizes)
@@ -107,7 +91,7 @@ def _check(inputs: Inputs, log: Log) -> None:
     if "standardized_effect" in inputs and "standardized" not in scales:
         message = "standardized_effect has no meaning on the raw scale"
         log.error(inputs.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
-    if "standardized" in scales and inputs.question in COST_QUESTIONS and "standardized_effect" not in inputs:
+    if "standardized" in scales and inputs.question.free_sizes and "standardized_effect" not in inputs:
         remedy = "Give it. From the means it would change with the sizes that the search tries."
         log.error(inputs.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
 
@@ -115,10 +99,9 @@ def _check(inputs: Inputs, log: Log) -> None:
 class Welch(Design):
     rules = Rules(
         "welch",
-        contrasts.expand,
         keys=("group_sds", "group_variances", "scale", "standardized_effect"),
         choices=(one_of("group_sds", "group_variances"),),
-        signals=(
+        effects=(
             ("means",),
             ("effect",),
             ("standardized_effect",),
@@ -128,27 +111,14 @@ class Welch(Design):
         overrides=(contrast_names(), limited("adjust", "none", "bonferroni", "sidak"), EACH_ONLY),
         check=_check,
     )
-    words = Words(
-        title="Welch's test with unequal variances",
-        layout="{{ groups }} whose variances may differ",
-        quantity="the {{ symbol(r) }}{{ label(r) }} of the group means ({{ coefficients(r) }})",
-        symbol="{% if r.scale == 'standardized' %}standardized {% endif %}contrast",
-        test="Welch–Satterthwaite t test",
-        spread="{% if r.group_sds %}group standard deviations of {{ r.group_sds | series }}"
-        "{% else %}group variances of {{ r.group_variances | series }}{% endif %}",
-        method="Each group keeps its own variance, and the degrees of freedom are Satterthwaite's. Power is the "
-        "noncentral t approximation, which is optimistic in small groups. A standardized contrast is the contrast "
-        "over its standard error times √N; its critical values are quantiles of the noncentral t distribution.",
-        references=("Jan & Shieh 2019",),
-        starter=_STARTER,
-    )
+    references = {"Jan & Shieh 2019": "PLoS ONE 14(3): e0214391, on Welch contrasts under a budget."}
 
     def model(self, block: Block, setup: Setup, results: Results) -> WelchModel:
         unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
         effect, lost = true_effect(block, block["contrast"]), np.zeros(1)
         if block.word("scale") == "raw":
             results.invalid(
-                "means" not in block and "effect" not in block and setup.question != "effect",
+                "means" not in block and "effect" not in block and not setup.question.finds_effect,
                 "The raw scale needs means or effect; standardized_effect does not give it.",
             )
             return WelchModel(effect, unit, weights, lost)
@@ -157,7 +127,7 @@ class Welch(Design):
             block.word("alternative") == "equivalence", "Equivalence has no meaning on the standardized scale."
         )
         results.invalid(
-            not fixed and setup.question in COST_QUESTIONS,
+            not fixed and setup.question.free_sizes,
             "A cost search on the standardized scale needs standardized_effect.",
         )
         return StandardizedModel(block["standardized_effect"] if fixed else effect, unit, weights, lost, fixed=fixed)
@@ -165,14 +135,14 @@ class Welch(Design):
     def result_columns(self, setup: Setup) -> list[str]:
         return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         if block.word("scale") == "standardized":
             unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
             se = unit * np.sqrt(row_sum(weights / sizes))
-            implied, given = moments.effect * se / moments.se, true_effect(block, block["contrast"])
-            results.put(standardized_effect=moments.effect, se=se, effect=np.where(np.isnan(given), implied, given))
+            implied, given = found["effect"] * se / found["se"], true_effect(block, block["contrast"])
+            results.put(standardized_effect=found["effect"], se=se, effect=np.where(np.isnan(given), implied, given))
         results.caution(
-            (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (setup.question != "p_value"),
+            (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (not setup.question.observed),
             f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
             "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),
         )

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, chunks
+from batchpower.inference import special
 
 # Integrals stop this many standard deviations out, where about 1e-22 of the mass is left.
 _REACH = 10.0

@@ -6,9 +6,9 @@ With p normal covariates the noncentrality shrinks by √B, where B is Beta((ν+
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, chunks, distinct_pairs
+from batchpower.inference import special
 from batchpower.inference.chi import legendre
 
 # Takes √B at each node and the row that each node belongs to; returns the power there.

@@ -5,9 +5,9 @@ are used only where the tests hold them to mpmath. Everywhere else the value com
 """
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, once_per_pair
+from batchpower.inference import special
 from batchpower.inference.chi import between_limits, rising_tail
 from batchpower.inference.roots import find_root, probit
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, Rows
+from batchpower.inference import special
 from batchpower.inference.distributions import both_tests_reject, nct_both_tails, nct_quantile, nct_tail
 
 
@@ -23,15 +23,11 @@ class Critical(Rows):
 
 @dataclass(frozen=True)
 class Hypothesis(Rows):
-    """For equivalence, `null` and `upper_bound` are the two bounds.
-
-    A `standardized` hypothesis is about ψ/(ω√N), whose statistic is noncentral under the null as well.
-    """
+    """For equivalence, `null` and `upper_bound` are the two bounds."""
 
     alternative: str
     null: Array
     upper_bound: Array
-    standardized: bool = False
 
     @property
     def sides(self) -> int:
@@ -52,15 +48,7 @@ class Hypothesis(Rows):
         if self.alternative == "equivalence":
             low, high = effect - self.null, effect - self.upper_bound
             return np.where(low <= -high, low, high) / se
-        return effect / se if self.standardized else (effect - self.null) / se
-
-    def noncentral_critical(self, level: Array, se: Array, df: Array) -> Critical:
-        """The equal-tailed critical values of a standardized test."""
-        tail, ncp = level / self.sides, self.null / se
-        if self.sides == 2:
-            return Critical(nct_quantile(tail, df, ncp), -nct_quantile(tail, df, -ncp))
-        value = self.sign * nct_quantile(tail, df, self.sign * ncp)
-        return Critical(value, value)
+        return (effect - self.null) / se
 
     def shown(self, critical: Critical) -> Array:
         """The one critical value that a table reports."""
@@ -95,3 +83,19 @@ class Hypothesis(Rows):
         lucky = np.maximum(special.ndtr(low - least) + special.ndtr(high - least) - 1, 0) + rare
         bound = np.minimum(both_tests_reject(low, high, t, df) + neither, nct_tail(t, df, np.minimum(low, high)))
         return np.where(t > 0, np.minimum(bound, lucky), bound)
+
+
+@dataclass(frozen=True)
+class NoncentralHypothesis(Hypothesis):
+    """A hypothesis about ψ/(ω√N), whose statistic is noncentral under the null as well."""
+
+    def ncp(self, effect: Array, se: Array) -> Array:
+        return effect / se
+
+    def critical(self, level: Array, se: Array, df: Array) -> Critical:
+        """The equal-tailed critical values."""
+        tail, ncp = level / self.sides, self.null / se
+        if self.sides == 2:
+            return Critical(nct_quantile(tail, df, ncp), -nct_quantile(tail, df, -ncp))
+        value = self.sign * nct_quantile(tail, df, self.sign * ncp)
+        return Critical(value, value)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, Rows, once_per_pair, spread
+from batchpower.inference import special
 from batchpower.inference.distributions import t_quantile, t_tail
 from batchpower.inference.multivariate import joint_from_key, joint_key, range_tail
 from batchpower.inference.roots import find_root, probit

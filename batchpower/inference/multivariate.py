@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array, chunks
+from batchpower.inference import special
 from batchpower.inference.chi import panel_rule
 
 _SOBOL_SEED = 1

@@ -7,9 +7,9 @@ a slope, and their functions are nearly straight on the probit scale, so a guard
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from batchpower.arrays import Array
+from batchpower.inference import special
 
 _SECANT_STEPS = 14
 _MOST_STEPS = 300

@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from batchpower.arrays import spread
+from batchpower.designs import DESIGNS
 from batchpower.designs.shared.results import STATUSES
-from batchpower.solvers.layout import column_name, input_names, table_columns
+from batchpower.questions import QUESTIONS
+from batchpower.rows.layout import column_name, input_names, table_columns
 from batchpower.solvers.table import Row, Table
 from batchpower.spec.keys.columns import CARRIED, Column
-from batchpower.spec.keys.parameters import COST_QUESTIONS, ENROLMENT_KEYS
 from batchpower.spec.planning.analysis import Analysis
 
 HEAD_ROWS = 12
@@ -18,6 +19,7 @@ HEAD_ROWS = 12
 class StatusCounts:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
+        self.design, self.question = DESIGNS[analysis.setup.design], QUESTIONS[analysis.setup.question.name]
         self.columns = {column.name: column for column in table_columns(analysis)}
         self.by_status = np.zeros(len(STATUSES), dtype=np.int64)
         self.head: list[Row] = []
@@ -48,18 +50,7 @@ class StatusCounts:
     @cached_property
     def answer(self) -> Column:
         """The column that answers the analysis's question."""
-        setup = self.analysis.setup
-        swept = {axis.key for axis in self.analysis.grid.swept}
-        if setup.question == "sample_size" and swept and swept <= ENROLMENT_KEYS:
-            return self.columns["n_enrolled"]
-        if setup.question == "effect":
-            family = setup.words["power_type"] != {"each"}
-            scaled = setup.words.get("scale") == {"standardized"}
-            names = ["multiplier"] * family + ["standardized_effect"] * scaled + ["slope", "effect"]
-            return self.columns[next(name for name in names if name in self.columns)]
-        return self.columns[
-            {"sample_size": "n_total", "min_cost": "cost", "p_value": "p_value"}.get(setup.question, "power")
-        ]
+        return self.columns[self.question.answer(self.analysis)]
 
     def varying_inputs(self, rows: list[Row], most: int) -> list[Column]:
         """Every axis, then the scenarios' inputs and notes up to `most` columns. A label stands for its vector."""
@@ -74,20 +65,5 @@ class StatusCounts:
 
     def main_results(self) -> list[Column]:
         """The few results that a compact table shows."""
-        setup = self.analysis.setup
-        sizes = ["n" if setup.equal_groups else "group_sizes"] * (setup.arms > 1) + ["n_total"]
-        if setup.question == "p_value":
-            estimate = "slope" if "slope" in self.columns else "effect"
-            names = [estimate, "standardized_effect", "se", "df", "statistic", "p_value", "ci_low", "ci_high"]
-        elif setup.question == "effect":
-            names = ["n_total", self.answer.name, "multiplier", "cost", "sim_power"]
-        else:
-            names = [
-                *sizes,
-                "cost",
-                "power",
-                "sim_power",
-                "n_enrolled",
-                *["optimality"] * (setup.question in COST_QUESTIONS),
-            ]
+        names = self.question.main_results(self.analysis)
         return [self.columns[name] for name in dict.fromkeys(names) if name in self.columns]

@@ -8,7 +8,6 @@ from batchpower.arrays import Array, Text, spread
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.views import View, evenly
 from batchpower.solvers.table import Row, Table
-from batchpower.spec.keys.parameters import COST_QUESTIONS
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.grid import Axis
 
@@ -20,7 +19,7 @@ _TRACKED_MESSAGES = 12
 
 
 @dataclass
-class Message:
+class MessageCount:
     """How often a message came, and the first rows that it came in."""
 
     count: int = 0
@@ -46,14 +45,12 @@ class Digest(StatusCounts):
         grid = analysis.grid
         self.view = View.of(analysis, dict(analysis.plot))
         costly = [axis.key for axis in grid.swept if axis.key in ("budget", "power")]
-        self.cost_view = (
-            View.of(analysis, {"x": costly[0]}) if costly and analysis.setup.question in COST_QUESTIONS else None
-        )
+        self.cost_view = View.of(analysis, {"x": costly[0]}) if costly and "frontier" in self.question.figures else None
         self.complete = grid.rows <= _WHOLE_GRID_ROWS or all_statements
         self.stated = np.arange(grid.rows) if all_statements else evenly(grid.rows, STATEMENT_ROWS)
         self.kept: dict[int, Row] = {}
         self.extremes: dict[str, tuple[float, Row]] = {}
-        self.messages: dict[tuple[str, str], Message] = {}
+        self.messages: dict[tuple[str, str], MessageCount] = {}
         self.untracked = 0
         self._tracked = {axis.key: evenly(axis.size, _TRACKED_VALUES) for axis in grid.swept}
         self._totals = {key: np.zeros((2, len(positions))) for key, positions in self._tracked.items()}
@@ -81,19 +78,11 @@ class Digest(StatusCounts):
                 ]
         self._note_messages(table)
 
-    def _demand(self, table: Table, answer: Array) -> Array:
-        """Higher for a row that asks more of the study."""
-        if self.analysis.setup.question != "effect":
-            return -answer if self.answer.name == "power" else answer
-        if self.answer.name == "standardized_effect":
-            return np.abs(answer - table.array("null_value"))
-        return np.abs(answer if self.answer.name == "multiplier" else table.array("ncp") * table.array("se"))
-
     def _note_extremes(self, table: Table, solved: Array, answer: Array) -> None:
         for name, scores in (
             ("lowest", -answer),
             ("highest", answer),
-            ("hardest", spread(self._demand(table, answer), len(table))),
+            ("hardest", spread(self.question.demand(table, self.answer.name), len(table))),
         ):
             row = solved[np.argmax(scores[solved])]
             if name not in self.extremes or scores[row] > self.extremes[name][0]:
@@ -106,7 +95,7 @@ class Digest(StatusCounts):
         for code, first, count in sorted(zip(codes, firsts, counts, strict=True), key=lambda found: found[1]):
             key = (statuses.at(first), texts.words[code])
             if key[1] and (key in self.messages or len(self.messages) < _TRACKED_MESSAGES):
-                message = self.messages.setdefault(key, Message())
+                message = self.messages.setdefault(key, MessageCount())
                 message.count += int(count)
                 message.rows = (message.rows + (table.numbers[texts.codes == code][:STATEMENT_ROWS] + 1).tolist())[
                     :STATEMENT_ROWS

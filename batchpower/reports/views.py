@@ -6,7 +6,7 @@ import numpy as np
 
 from batchpower.arrays import Array, Text
 from batchpower.reports.prose import numbers
-from batchpower.solvers.layout import column_name
+from batchpower.rows.layout import column_name
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.columns import Column, describe
 from batchpower.spec.keys.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROLES

@@ -2,7 +2,7 @@
 
 import errno
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from importlib.util import find_spec
 from itertools import groupby
@@ -14,7 +14,6 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.formats import arrow, csv_file
 from batchpower.reports.store.manifest import listed_files, write_manifest
 from batchpower.reports.store.staging import staged
-from batchpower.solvers.curve import Curve
 from batchpower.solvers.table import Table
 from batchpower.spec.keys.parameters import DEFAULT_FORMATS
 from batchpower.spec.planning.analysis import Analysis
@@ -67,7 +66,6 @@ def write_study(
     blocks: Iterable[Solved],
     directory: Path,
     output: Output,
-    curve_of: Callable[[Analysis], Curve | None],
 ) -> Written:
     formats = set(output.formats)
     digests = [Digest(a, all_statements=output.all_statements) for a in study.analyses] if formats & _NARRATED else []
@@ -84,7 +82,7 @@ def write_study(
         for position, group in groupby(blocks, key=lambda solved: solved.position):
             hashed |= _write_tables(all_counts[position], group, folder, formats, dialect, workbook)
         if digests:
-            _write_reports(study, digests, folder, formats, workbook, curve_of)
+            _write_reports(study, digests, folder, formats, workbook)
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
         _spare_inputs(study, directory / study.stem, files)
@@ -139,7 +137,6 @@ def _write_reports(
     folder: Path,
     formats: set[str],
     workbook: "WorkbookWriter | None",
-    curve_of: Callable[[Analysis], Curve | None],
 ) -> None:
     from batchpower.reports.formats import html, markdown
     from batchpower.reports.prose.narrative import compose
@@ -148,7 +145,7 @@ def _write_reports(
     if formats & _ILLUSTRATED:
         from batchpower.reports.figures.plots import draw_figures
 
-        figures = [draw_figures(digest, curve_of) for digest in digests]
+        figures = [draw_figures(digest) for digest in digests]
         for figure in (figure for drawn in figures for figure in drawn):
             (folder / disk_name(f"{figure.stem}.png")).write_bytes(figure.png)
             (folder / disk_name(f"{figure.stem}.svg")).write_bytes(figure.svg)

@@ -1,1 +1,1 @@
-"""The questions. Each works on whole blocks, and on any design."""
+"""The searches that questions share. Each works on whole blocks, with any design and any test."""

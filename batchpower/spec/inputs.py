@@ -12,6 +12,7 @@ import numpy as np
 from batchpower.arrays import Array
 from batchpower.spec.errors import Place, refuse
 from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.reading.numerals import exact, show
 
@@ -74,7 +75,7 @@ class Scenarios:
 class Inputs:
     """All that one analysis was given. `places` has every key, also those whose value could not be read."""
 
-    question: str
+    question: QuestionRules
     place: Place
     places: dict[str, Place]
     settings: dict[str, Setting]

@@ -11,7 +11,7 @@ from batchpower.spec import limits
 from batchpower.spec.checking.validation import validate
 from batchpower.spec.errors import Log, Message, Place, Source, in_order, quoted
 from batchpower.spec.keys.parameters import DIALECTS, PARAMETERS
-from batchpower.spec.keys.rules import Rules
+from batchpower.spec.keys.rules import Catalogue
 from batchpower.spec.keys.schema import build_schema
 from batchpower.spec.planning.analysis import Analysis, build_analysis, gather
 from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
@@ -39,7 +39,7 @@ class Study:
         return sum(analysis.grid.rows for analysis in self.analyses)
 
 
-def load_study(source: Path | Mapping[str, Any], designs: Mapping[str, Rules], *, max_rows: int = limits.ROWS) -> Study:
+def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_rows: int = limits.ROWS) -> Study:
     """Read, check and plan a study. All of its errors are raised together, as one SpecError."""
     log = Log()
     data = None
@@ -49,9 +49,9 @@ def load_study(source: Path | Mapping[str, Any], designs: Mapping[str, Rules], *
         root = read_yaml(decode(data, name, log), name, log)
     else:
         root, folder = from_python(source), Path()
-    document = Document(root, designs, log)
-    validate(document.tree, build_schema(designs), log)
-    analyses = _analyses(document, folder, designs, max_rows, log)
+    document = Document(root, catalogue, log)
+    validate(document.tree, build_schema(catalogue), log)
+    analyses = _analyses(document, folder, catalogue, max_rows, log)
     log.raise_errors()
     header = document.tree.plain()
     formats = header.get("output", {}).get("formats")
@@ -70,19 +70,17 @@ def load_study(source: Path | Mapping[str, Any], designs: Mapping[str, Rules], *
     )
 
 
-def _analyses(
-    document: Document, folder: Path, designs: Mapping[str, Rules], max_rows: int, log: Log
-) -> list[Analysis]:
+def _analyses(document: Document, folder: Path, catalogue: Catalogue, max_rows: int, log: Log) -> list[Analysis]:
     analyses, rows = [], 0
     names: dict[str, str] = {}
     used: set[str] = set()
     for node, inherited in zip(document.tree.value["analyses"].value, document.inherited, strict=True):
         if any(key not in node.value or node.value[key].bad for key in ("design", "solve_for")):
             continue
-        rules = designs[node.value["design"].value]
+        rules = catalogue.designs[node.value["design"].value]
         _claim_name(node, rules.name, names, log)
-        given = gather(node, folder, rules, designs, log)
-        analysis = build_analysis(given, inherited, rules, log)
+        given = gather(node, folder, rules, catalogue, log)
+        analysis = build_analysis(given, inherited, rules, catalogue, log)
         used |= inherited & given.places.keys()
         if analysis:
             if rows <= max_rows < rows + analysis.grid.rows:

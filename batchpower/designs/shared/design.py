@@ -1,38 +1,31 @@
 """What a design must provide, and the parts that most designs share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs.shared.model import Model, Moments
+from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
+from batchpower.inference.rounding import Allocation
 from batchpower.spec.keys.parameters import CONTRAST_NAMES, PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
+Found = dict[str, Array]
 
-@dataclass(frozen=True)
-class Words:
-    """A design in plain English. `layout`, `quantity`, `test` and `spread` are Jinja phrases about the row `r`.
 
-    `symbol` is the tested quantity in one word or two. `starter` is the spec that `batchpower init` writes.
-    """
+class Detail(NamedTuple):
+    """A small table for the report, of those of these columns that the analysis has. It needs the column `given`."""
 
     title: str
-    layout: str
-    test: str
-    spread: str
-    method: str
-    references: tuple[str, ...]
-    starter: str
-    quantity: str = "the contrast{{ label(r) }} of the group means ({{ coefficients(r) }})"
-    means: str = "group means of {{ r.means | series }}"
-    symbol: str = "contrast"
+    given: str
+    columns: tuple[str, ...]
+    note: str = ""
 
 
 class Draws(NamedTuple):
@@ -44,18 +37,23 @@ class Draws(NamedTuple):
 
 
 class Design(ABC):
+    """Its phrases are the macros of the .j2 file beside its module, and then those beside its base classes."""
+
     rules: ClassVar[Rules]
-    words: ClassVar[Words]
+    references: ClassVar[dict[str, str]]
+    # The column in which a reader sees the tested quantity.
+    estimate: ClassVar[str] = "effect"
+    # The further tables and figures that its reports have.
+    details: ClassVar[tuple[Detail, ...]] = ()
+    figures: ClassVar[tuple[str, ...]] = ()
 
-    def resolve(self, block: Block, setup: Setup) -> Block:
-        """Fill in the coefficients that depend on other inputs."""
-        if "levels" not in block or "contrast" not in block:
-            return block
-        return block.adding(contrast=contrasts.on_levels(block["contrast"], block["_contrast_degree"], block["levels"]))
-
-    def group_levels(self, block: Block, setup: Setup) -> Array | None:
-        """The levels on which the polynomials in `contrast` are built."""
-        return block["levels"] if "levels" in block.columns else None
+    def given_sizes(self, block: Block, setup: Setup) -> Array:
+        """The sizes of a question that is given them, rows by groups."""
+        if "group_sizes" in block:
+            return block["group_sizes"]
+        if "n" in block:
+            return block["n"][:, None] * np.ones(setup.arms)
+        return Allocation.of(ratios(block, setup), "floor").sizes(block["n_total"])
 
     @abstractmethod
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
@@ -69,8 +67,8 @@ class Design(ABC):
         """The columns that `finish` adds."""
         return ["sd"] if "variance" in setup.keys else []
 
-    def finish(self, block: Block, setup: Setup, sizes: Array, moments: Moments, results: Results) -> None:
-        """Add the design's own results and cautions to solved rows. The block also holds `ncp` and `critical_value`."""
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        """Add the design's own results and cautions to solved rows. `found` has the test's results."""
         if "variance" in block:
             results.put(sd=common_sd(block))
 
@@ -81,6 +79,10 @@ class Design(ABC):
     @abstractmethod
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         """Simulate `count` studies of one row and analyse each, for every contrast in `family`."""
+
+
+def ratios(block: Block, setup: Setup) -> Array:
+    return block["allocation"] if "allocation" in block else np.ones((1, setup.arms))
 
 
 def limited(key: str, *choices: str) -> Parameter:

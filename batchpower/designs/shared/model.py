@@ -34,8 +34,6 @@ class Model(Rows):
     smallest_group: ClassVar[int] = 1
     # With a pooled variance, ν is the same in every sample, and power never falls when a subject is added.
     pooled: ClassVar[bool] = True
-    # Whether the hypothesis is about ψ/(ω√N).
-    standardized: ClassVar[bool] = False
 
     def variance(self, sizes: Array) -> Array:
         """ω² in squared units."""

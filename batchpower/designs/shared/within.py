@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
-from batchpower.designs.shared.design import common_sd
+from batchpower.designs.shared.design import Design, Found, common_sd
 from batchpower.designs.shared.results import Results
 from batchpower.inference import covariance
 from batchpower.spec.keys.rules import Choice
@@ -21,24 +21,16 @@ CHOICE = Choice(
     )
 )
 NEEDS = {"pattern": ("correlation",)}
-SPREAD = (
-    "{% if r.covariance %}the covariance matrix {{ r.covariance | vector }}"
-    "{% elif r.ms_error %}a standard deviation of {{ r.sd | number }} and a correlation of "
-    "{{ r.correlation | number }} "
-    "between any two times (from mean squares of {{ r.ms_subjects | given }} for subjects and {{ r.ms_error | given }} "
-    "for error){% else %}"
-    "{% if r.time_sds %}standard deviations of {{ r.time_sds | series }}"
-    "{% else %}a {{ sd_or_variance(r) }} at each time{% endif %}"
-    " and a correlation of {{ r.correlation | given }} between {{ {"
-    "'compound_symmetry': 'any two times (compound symmetry)',"
-    "'ar1': 'adjacent times (first-order autoregressive)',"
-    "'banded1': 'adjacent times (and none at longer lags)',"
-    "'banded2': 'times one or two steps apart (and none at longer lags)'}[r.pattern] }}{% endif %}"
-)
 
 
-def derived_columns(setup: Setup) -> list[str]:
-    return ["sd", "correlation"] if "ms_error" in setup.keys else ["sd"] if "variance" in setup.keys else []
+class WithinSubjects(Design):
+    """A design that measures each subject several times."""
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["sd", "correlation"] if "ms_error" in setup.keys else super().result_columns(setup)
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        results.put(**derived(block, setup.times or setup.means))
 
 
 def derived(block: Block, times: int) -> dict[str, Array]:

@@ -1,7 +1,6 @@
 """The figures of an analysis."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,35 +10,28 @@ from batchpower.reports.figures import canvas
 from batchpower.reports.figures.palette import COLORS
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Figure
-from batchpower.reports.prose.sentences import answer_noun
+from batchpower.reports.prose.narrator import Narrator
 from batchpower.reports.views import View, axis_column, axis_label, evenly, is_numeric, lower, setting
-from batchpower.solvers.curve import Curve
+from batchpower.rows.solve import power_curve
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.columns import describe
-from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.grid import Axis
 from batchpower.spec.reading.names import file_stem
+from batchpower.stat_tests import choose_test
 
+Drawn = tuple[Any, str] | None  # A figure and its caption, if there is something to draw.
 Points = list[tuple[int, Row]]  # A series: each row with its position along x.
 
 
-def draw_figures(digest: Digest, curve_of: Callable[[Analysis], Curve | None]) -> list[Figure]:
+def draw_figures(digest: Digest) -> list[Figure]:
     """A file stem has no dot before a letter, so the further figures' names cannot collide with another analysis's."""
     if not digest.extremes:
         return []
-    plots: dict[str, Callable[[Digest], tuple[Any, str]]] = {}
-    if digest.view.roles:
-        plots[""] = _answer
-    elif digest.analysis.setup.question == "p_value":
-        plots[""] = _interval
-    elif curve := curve_of(digest.analysis):
-        plots[""] = partial(_curve, curve=curve)
-    if digest.cost_view:
-        plots[".frontier"] = _frontier
-    if "slope" in digest.columns:
-        plots[".fitted"] = _fitted
+    plots = {"": _answer if digest.view.roles else _FIGURES[digest.question.figure]}
+    plots |= {f".{name}": _FIGURES[name] for name in (*digest.question.figures, *digest.design.figures)}
     with canvas.style():
-        return [canvas.save(*plot(digest), file_stem(digest.analysis.name) + suffix) for suffix, plot in plots.items()]
+        drawn = ((suffix, plot(digest)) for suffix, plot in plots.items())
+        return [canvas.save(*found, file_stem(digest.analysis.name) + suffix) for suffix, found in drawn if found]
 
 
 def _constant(digest: Digest, name: str) -> Any:
@@ -71,7 +63,7 @@ def _value(row: Row, name: str) -> float:
     return row[name] if row["status"] == "ok" and row[name] is not None else np.nan
 
 
-def _answer(digest: Digest) -> tuple[Any, str]:
+def _answer(digest: Digest) -> Drawn:
     """The answer against the main swept input. Categories run down the side, where their labels have room."""
     view, answer = digest.view, digest.answer
     x: Axis = view.roles["x"]
@@ -100,7 +92,7 @@ def _answer(digest: Digest) -> tuple[Any, str]:
             canvas.line(ax, [(_value(row, answer.name), slots[at] + shift) for at, row in points], series, joined=False)
 
     figure, axes = _faceted(digest, view, draw)
-    side, noun = "y" if is_numeric(x) else "x", answer_noun(digest)
+    side, noun = "y" if is_numeric(x) else "x", Narrator(digest).about().question.noun()
     level = {"power": 0.8, "p_value": _constant(digest, "alpha")}.get(answer.name)
     for ax in axes:
         canvas.scale(ax, side, answer)
@@ -123,7 +115,9 @@ def _answer(digest: Digest) -> tuple[Any, str]:
     )
 
 
-def _curve(digest: Digest, curve: Curve) -> tuple[Any, str]:
+def _curve(digest: Digest) -> Drawn:
+    if (curve := power_curve(digest.analysis)) is None:
+        return None
     row = digest.kept[0]
     column = digest.answer if curve.against == "effect" else describe(curve.against, computed=True)
     figure, (ax,) = canvas.panels(1)
@@ -144,10 +138,10 @@ def _curve(digest: Digest, curve: Curve) -> tuple[Any, str]:
     )
 
 
-def _interval(digest: Digest) -> tuple[Any, str]:
+def _interval(digest: Digest) -> Drawn:
     """An observed result has no power curve, so it shows its estimate and interval."""
     row = digest.kept[0]
-    name = "standardized_effect" if row.get("scale") == "standardized" else "slope" if "slope" in row else "effect"
+    name = choose_test(row.get).estimate or digest.design.estimate
     nulls = row["bounds"] if row["alternative"] == "equivalence" else [row["null_value"]]
     marks = [value for value in (row["ci_low"], row["ci_high"], row[name], *nulls) if np.isfinite(value)]
     low, high = min(marks) - 0.25 * np.ptp(marks), max(marks) + 0.25 * np.ptp(marks)
@@ -162,9 +156,9 @@ def _interval(digest: Digest) -> tuple[Any, str]:
     return figure, "The estimate, with the confidence interval that matches the test."
 
 
-def _frontier(digest: Digest) -> tuple[Any, str]:
-    view = digest.cost_view
-    assert view is not None
+def _frontier(digest: Digest) -> Drawn:
+    if (view := digest.cost_view) is None:
+        return None
 
     def draw(ax: Any, points: Points, series: int) -> None:
         for prefix in ("", "balanced_"):
@@ -188,7 +182,7 @@ def _frontier(digest: Digest) -> tuple[Any, str]:
     return figure, f"Power against cost. {remarks}"
 
 
-def _fitted(digest: Digest) -> tuple[Any, str]:
+def _fitted(digest: Digest) -> Drawn:
     """The distinct lines of the grid. With no pivot given, they are drawn as changes from the first level."""
     lines: dict[tuple[Any, ...], Row] = {}
     for row in (digest.extremes["hardest"][1], *digest.kept.values()):
@@ -217,3 +211,12 @@ def _fitted(digest: Digest) -> tuple[Any, str]:
     return figure, f"The mean at each level, on the fitted line.{remarks}" + f" Shown: {len(shown)} of the lines." * (
         len(shown) < len(keys)
     )
+
+
+# The figures that a question or a design can name.
+_FIGURES: dict[str, Callable[[Digest], Drawn]] = {
+    "curve": _curve,
+    "interval": _interval,
+    "frontier": _frontier,
+    "fitted": _fitted,
+}

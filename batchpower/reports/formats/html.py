@@ -3,13 +3,13 @@
 import base64
 
 from batchpower.reports.prose.content import Report
-from batchpower.reports.prose.sentences import environment
+from batchpower.reports.prose.phrases import environment
 
 
 def render(report: Report) -> str:
     return (
         environment()
-        .get_template("report.html")
+        .get_template("reports/formats/report.html")
         .render(
             report=report,
             kind=lambda part: type(part).__name__,

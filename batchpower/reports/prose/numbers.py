@@ -1,6 +1,7 @@
 """Numbers as a reader should see them. No power is ever rounded up to a target that it misses, or to 100%."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -73,6 +74,16 @@ def power(value: float) -> str:
 
 def p_value(value: float) -> str:
     return "<0.0001" if value < 0.0001 else power(value)
+
+
+def p_relation(value: float) -> str:
+    """A p-value in a sentence: "p = 0.0312" or "p < 0.0001"."""
+    return re.sub(r"^([<>]?)", lambda sign: f"p {sign[1] or '='} ", p_value(value))
+
+
+def round_off(value: float) -> float:
+    """Drop the last digits, in which arithmetic on typed numbers has left its error."""
+    return float(f"{value:.12g}")
 
 
 def vector(values: Sequence[Any], each: Callable[[float], str] = given) -> str:

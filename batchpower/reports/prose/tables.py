@@ -7,7 +7,7 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Grid, Heading, Paragraph, Part
 from batchpower.reports.views import axis_column, axis_label, is_numeric
-from batchpower.solvers.layout import input_names
+from batchpower.rows.layout import input_names
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.columns import Column
 from batchpower.spec.keys.parameters import PARAMETERS
@@ -105,12 +105,9 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
         yield from table("Group sizes", _group_cells(digest) | plain("n_total"))
     if "n_enrolled" in digest.columns:
         yield from table("Dropout", plain("dropout", "n_total", "n_enrolled", "n_dropouts", "enrolled_group_sizes"))
-    if "optimality" in digest.columns and setup.arms > 1:
-        note = "The square-root rule makes each group proportional to |c|σ/√cost, and does not round."
-        cells = plain("group_sizes", "cost", "power", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power")
-        yield from table("The optimum beside the classical and balanced designs", cells, note)
-    if "fitted_means" in digest.columns:
-        yield from table("Fitted line", plain("slope", "contrast_slope", "intercept", "fitted_means", "fitted_se"))
+    for detail in (*digest.question.details * (setup.arms > 1), *digest.design.details):
+        if detail.given in digest.columns:
+            yield from table(detail.title, plain(*detail.columns), detail.note)
     if "sim_power" in digest.columns:
         yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
 

@@ -15,6 +15,7 @@ from batchpower.solvers.cost.frontier import Frontier
 from batchpower.solvers.cost.screening import continuous_optimum, most_groups, roundings, screen
 from batchpower.solvers.cost.search import CERTAIN, POWER_TIE, Search
 from batchpower.solvers.cost.sweep import sweep
+from batchpower.stat_tests.t import TTest
 
 # The widths of the passes, by the most groups that they serve. Few groups get the widest, since those finish a proof.
 # From 6 to 9 groups they are held below the work of screening.
@@ -31,16 +32,16 @@ _POLISH_ROUNDS = 60
 
 def search_exactly(search: Search) -> bool:
     """Improve the search's best design, and say whether it is proven optimal."""
-    problem = search.problem
-    if search.best is None and problem.monotone:  # The largest affordable designs were among the first ones tried.
+    test = search.test
+    if search.best is None and test.monotone:  # The largest affordable designs were among the first ones tried.
         return True
-    if problem.model.approximate:
+    if test.model.approximate:
         _approach(search, None)
         return False
-    if problem.joint:
+    if not test.bounded:
         return _search_joint(search)
     passes = _Passes(search)
-    if problem.model.standardized:
+    if not passes.test.additive:
         # Its optimum can lie far from the classical design, and its passes need a close start.
         _approach(search, passes)
     proven = passes.prove()
@@ -49,23 +50,19 @@ def search_exactly(search: Search) -> bool:
         cheapest.offer(np.clip(np.ceil(np.geomspace(1e-9, 1, 600)[:, None] * search.start), search.least, search.most))
         proven = _Passes(cheapest).prove()
         search.best, search.best_cost, search.best_power = cheapest.best, cheapest.best_cost, cheapest.best_power
-    elif not proven and not problem.model.standardized:
+    elif not proven and passes.test.additive:
         _approach(search, passes)
     return proven
 
 
-def _widths(search: Search) -> tuple[int, ...]:
-    table = _BOX_WIDTHS if search.problem.model.standardized else _SWEEP_WIDTHS
-    return next(widths for most, widths in table if len(search.costs) <= most)
-
-
 class _Passes:
     def __init__(self, search: Search) -> None:
-        self.search = search
+        assert isinstance(search.test, TTest)
+        self.search, self.test = search, search.test
         self.traced: tuple[tuple[float, float], Frontier] | None = None
 
     def prove(self) -> bool:
-        search, widths = self.search, _widths(self.search)
+        search, widths = self.search, self._widths()
         if search.target is None:
             return any(search.best_power >= CERTAIN or self._stronger(search.budget, width) for width in widths)
         target = search.target
@@ -76,6 +73,10 @@ class _Passes:
         if search.best is None or target == CERTAIN:
             return cheapest
         return any(self._stronger(search.best_cost, width) for width in widths) and cheapest
+
+    def _widths(self) -> tuple[int, ...]:
+        table = _SWEEP_WIDTHS if self.test.additive else _BOX_WIDTHS
+        return next(widths for most, widths in table if len(self.search.costs) <= most)
 
     def _cheaper(self) -> float:
         return min(self.search.best_cost - self.search.granule, self.search.best_cost * (1 - 1e-11))
@@ -90,7 +91,7 @@ class _Passes:
         if (high < search.least).any():
             return True
         frontier = self.frontier(power)
-        if search.problem.model.standardized:
+        if not self.test.additive:
             designs, complete = halve_boxes(search, lambda a, b: self._promise(frontier, budget, a, b), budget, width)
         else:
             designs, complete = sweep(search, frontier, budget, high, width)
@@ -100,20 +101,20 @@ class _Passes:
     def frontier(self, power: float) -> Frontier:
         """Trace the frontier again only if the power has changed, or the best design's ν has moved."""
         search = self.search
-        key = (power, round(20 * float(np.log(max(search.problem.model.df(search.start[None])[0], 1)))))
+        key = (power, round(20 * float(np.log(max(search.test.model.df(search.start[None])[0], 1)))))
         if self.traced is None or self.traced[0] != key:
             high = search.reach(search.spendable(search.cost_to_match), search.least, search.most)
-            self.traced = key, Frontier.trace(search.problem, power, search.start, search.least, high)
+            self.traced = key, Frontier.trace(self.test, power, search.start, search.least, high)
         return self.traced[1]
 
     def _promise(self, frontier: Frontier, budget: float, low: Array, high: Array) -> Array:
         total = most_subjects(self.search, budget, low, high)
-        df = np.minimum(self.search.problem.model.df_range(low, high)[1], total - low.shape[1])
+        df = np.minimum(self.search.test.model.df_range(low, high)[1], total - low.shape[1])
         return frontier.cap_up_to(df) * total - 1
 
     def hopeful(self, designs: Array) -> Array:
         """Which designs are affordable and could be under the frontier."""
-        search, model = self.search, self.search.problem.model
+        search, model = self.search, self.search.test.model
         frontier = self.frontier(search.target or max(search.best_power - POWER_TIE, 1e-12))
         mask = row_sum(designs * search.costs) <= search.spendable(search.cost_to_match)
         mask[mask] = model.variance(designs[mask]) <= frontier.cap_up_to(model.df(designs[mask]))
@@ -122,7 +123,7 @@ class _Passes:
 
 def _approach(search: Search, passes: _Passes | None) -> None:
     """Do at least as well as screening, and then as well as any neighbour."""
-    if len(search.costs) <= most_groups(search.problem):
+    if len(search.costs) <= most_groups(search.test):
         screen(search, passes.hopeful if passes and len(search.costs) > 4 else None)
     elif len(search.costs) <= 40:
         search.offer(roundings(continuous_optimum(search)))
@@ -149,13 +150,13 @@ def _neighbours(search: Search, design: Array) -> Array:
 
 def _search_joint(search: Search) -> bool:
     """A joint power is slow and its ceiling loose, so a proof is tried only if it leaves few designs."""
-    if search.target and search.problem.ceiling(search.least[None], search.most[None])[0] < search.target:
+    if search.target and search.test.ceiling(search.least[None], search.most[None])[0] < search.target:
         return True
     _approach(search, None)
     power = search.target or search.best_power - POWER_TIE
     budget = search.spendable(search.cost_to_match)
     designs, complete = halve_boxes(
-        search, lambda low, high: search.problem.ceiling(low, high) - power + 1e-6, budget, _JOINT_DESIGNS
+        search, lambda low, high: search.test.ceiling(low, high) - power + 1e-6, budget, _JOINT_DESIGNS
     )
     if complete and len(designs) <= _JOINT_DESIGNS:
         search.offer(designs)

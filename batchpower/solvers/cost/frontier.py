@@ -11,7 +11,7 @@ import numpy as np
 from batchpower.arrays import Array
 from batchpower.designs.shared.model import Moments
 from batchpower.inference.roots import find_root, probit
-from batchpower.solvers.problem import Problem
+from batchpower.stat_tests.t import TTest
 
 # Where the frontier is computed, in log ν from the best design's own.
 _OFFSETS = np.array([0.004, 0.012, 0.03, 0.06, 0.11, 0.2, 0.33, 0.5, 0.75, 1.1, 1.6, 2.4, 3.5, 5, 8, 13])
@@ -27,11 +27,11 @@ class Frontier:
     centre: float
 
     @classmethod
-    def trace(cls, problem: Problem, power: float, start: Array, low: Array, high: Array) -> "Frontier":
+    def trace(cls, test: TTest, power: float, start: Array, low: Array, high: Array) -> "Frontier":
         """Cover every ν and every variance that sizes between `low` and `high` can have."""
-        model, start, low, high = problem.model, start[None], low[None], high[None]
+        model, start, low, high = test.model, start[None], low[None], high[None]
         first, last = (float(np.log(max(df[0], 1))) for df in model.df_range(low, high))
-        first = max(first, _least_log_df(problem, power, start))
+        first = max(first, _least_log_df(test, power, start))
         last = max(last, first + 1e-3)
         at_start = model.moments(start)
         centre = float(np.clip(np.log(max(at_start.df[0], 1)), first, last))
@@ -40,25 +40,20 @@ class Frontier:
         log_df = np.concatenate([[first], inner, [last]]) if len(inner) > 2 else np.linspace(first, last, 5)
         df, variance = np.exp(log_df), model.variance(start)
         goal = probit(np.array(power - min(1e-11, (1 - power) / 100)))
-        fixed = None if model.standardized else problem.critical(Moments(at_start.effect, at_start.se, df), start)
+        fixed = test.critical(Moments(at_start.effect, at_start.se, df), start) if test.additive else None
 
         def shortfall(precision: Array, rows: Array) -> Array:
             moments = Moments(at_start.effect, at_start.se / precision, df[rows])
-            return (
-                probit(problem.power_at(moments, fixed.take(rows) if fixed else problem.critical(moments, start)))
-                - goal
-            )
+            return probit(test.power_at(moments, fixed.take(rows) if fixed else test.critical(moments, start))) - goal
 
         # The unknown is 1/ω relative to the start's. The guess has the normal-theory allowance for each ν.
-        allowance = 1 + probit(problem.adjustment.level / problem.hypothesis.sides) ** 2 / (
-            4 * np.append(df, np.exp(centre))
-        )
+        allowance = 1 + probit(test.adjustment.level / test.hypothesis.sides) ** 2 / (4 * np.append(df, np.exp(centre)))
         precision = find_root(
             shortfall,
             allowance[:-1] / allowance[-1],
-            slope=problem.signal(start) / allowance[:-1] ** 2,
+            slope=test.signal(start) / allowance[:-1] ** 2,
             low=np.sqrt(variance / model.variance(low)),
-            high=np.sqrt(variance / model.variance(high)) * (1.01 if model.standardized else 100),
+            high=np.sqrt(variance / model.variance(high)) * (100 if test.additive else 1.01),
             tolerance=_SAFETY / 5,
         )
         return cls(log_df, variance / precision**2 * (1 + _SAFETY), centre)
@@ -96,11 +91,11 @@ class Frontier:
         return np.minimum(ceilings[interval], chord)
 
 
-def _least_log_df(problem: Problem, power: float, start: Array) -> float:
+def _least_log_df(test: TTest, power: float, start: Array) -> float:
     """Rule out the small ν, where power is slow to compute: a total that fails at its best allocation always fails."""
-    if not problem.monotone:
+    if not test.monotone:
         return 0.0
-    shares = np.sqrt(problem.model.weights) + 1e-150
+    shares = np.sqrt(test.model.weights) + 1e-150
     designs = shares / shares.sum() * start.sum() * np.array([[0.1], [0.3], [0.6], [0.85]])
-    failing = problem.model.df(designs)[problem.power(designs) < power - 1e-9]
+    failing = test.model.df(designs)[test.power(designs) < power - 1e-9]
     return float(np.log(failing.max(initial=1)))

@@ -8,14 +8,14 @@ import numpy as np
 from batchpower.arrays import Array, chunks, row_sum
 from batchpower.inference.roots import probit
 from batchpower.solvers.cost.search import Search
-from batchpower.solvers.problem import Problem
+from batchpower.stat_tests.shared.contrast import ContrastTest
 
 _STEP = 1e-4
 
 
-def most_groups(problem: Problem) -> int:
+def most_groups(test: ContrastTest) -> int:
     """The 4^G designs must stay affordable, also where power is slow to compute."""
-    return 6 if problem.slow else 10
+    return 6 if test.slow else 10
 
 
 def screen(search: Search, hopeful: Callable[[Array], Array] | None = None) -> None:
@@ -57,7 +57,7 @@ def continuous_optimum(search: Search) -> Array:
         sizes = np.exp(np.frombuffer(point) + steps)
         sizes[1 + groups :] = np.maximum(sizes[1 + groups :], search.least)  # Power may not exist below the limit.
         widths = np.log(np.diag(sizes[1 : 1 + groups]) / np.diag(sizes[1 + groups :]))
-        z, spending = probit(np.nan_to_num(search.problem.power(sizes))), search.costs * sizes[0]
+        z, spending = probit(np.nan_to_num(search.test.power(sizes))), search.costs * sizes[0]
         return {
             "cost": (-np.log(spending.sum()), -spending / spending.sum()),
             "power": (z[0], (z[1 : 1 + groups] - z[1 + groups :]) / widths),
@@ -77,7 +77,7 @@ def continuous_optimum(search: Search) -> Array:
             "fun": lambda x: measure(x.tobytes())[held][0] - limit,
             "jac": lambda x: measure(x.tobytes())[held][1],
         },
-        options={"ftol": 1e-7 if search.problem.slow else 1e-12, "maxiter": 25 if search.problem.slow else 200},
+        options={"ftol": 1e-7 if search.test.slow else 1e-12, "maxiter": 25 if search.test.slow else 200},
     )
     optimum = np.clip(np.exp(result.x), search.least, search.most)
     overspent = search.target is None and row_sum(optimum * search.costs) > 1.5 * search.budget

@@ -9,9 +9,9 @@ import numpy as np
 
 from batchpower.arrays import Array, chunks, row_sum
 from batchpower.solvers.problem import Problem
-from batchpower.solvers.size import size_limits
-from batchpower.solvers.task import Task
+from batchpower.solvers.sizes import size_limits
 from batchpower.spec.reading.numerals import exact
+from batchpower.stat_tests.shared.contrast import ContrastTest
 
 # Costs that agree this closely, relative to their size, are equal. So are powers, and all those from CERTAIN up.
 COST_TIE = 1e-13
@@ -23,7 +23,7 @@ CERTAIN = 1 - 1e-13
 class Search:
     """Without a `target`, the goal is the most power within `budget`. Costs here leave out the overhead."""
 
-    problem: Problem
+    test: ContrastTest
     costs: Array
     least: Array
     most: Array
@@ -35,13 +35,14 @@ class Search:
     best_power: float = 0.0
 
     @classmethod
-    def of(cls, row: Task, formula: Array) -> "Search":
+    def of(cls, row: Problem, formula: Array) -> "Search":
         block, costs = row.block, row.block["unit_costs"][0]
+        assert isinstance(row.test, ContrastTest)
         least, most = (limit[0] * np.ones(len(costs)) for limit in size_limits(row))
         if "budget" not in block:
-            return cls(row.problem, costs, least, most, formula, float(block["power"][0]), float(row_sum(costs * most)))
+            return cls(row.test, costs, least, most, formula, float(block["power"][0]), float(row_sum(costs * most)))
         budget = block["budget"][0] * (1 + COST_TIE) - block["overhead"][0]
-        return cls(row.problem, costs, least, most, formula, None, float(budget))
+        return cls(row.test, costs, least, most, formula, None, float(budget))
 
     @cached_property
     def granule(self) -> float:
@@ -85,7 +86,7 @@ class Search:
     def offer(self, designs: Array) -> bool:
         """Keep the best of these designs if it beats the best so far, and say whether it did."""
         before = (self.best_cost, self.best_power)
-        for part in chunks(len(designs), 1 if self.problem.slow else 16_384):
+        for part in chunks(len(designs), 1 if self.test.slow else 16_384):
             costs = row_sum(designs[part] * self.costs)
             affordable = costs <= self.cost_to_match * (1 + COST_TIE)
             if affordable.any():
@@ -93,7 +94,7 @@ class Search:
         return before != (self.best_cost, self.best_power)
 
     def _compare(self, designs: Array, costs: Array) -> None:
-        power = np.nan_to_num(self.problem.power(designs))
+        power = np.nan_to_num(self.test.power(designs))
         if self.best is not None:
             designs = np.vstack([self.best, designs])
             costs, power = np.append(self.best_cost, costs), np.append(self.best_power, power)

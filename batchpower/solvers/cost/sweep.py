@@ -36,7 +36,7 @@ def sweep(search: Search, frontier: Frontier, budget: float, high: Array, width:
         low, high = _ranges(search, float(caps[possible].max()), budget, high)
         if (low > high).any() or search.costs @ low > budget:
             return _NONE, True
-        possible = frontier.within(*search.problem.model.df_range(low[None], high[None]))
+        possible = frontier.within(*search.test.model.df_range(low[None], high[None]))
         if not possible.any():
             return _NONE, True
     longest = _MOST_SIZES // len(low)
@@ -54,7 +54,7 @@ def sweep(search: Search, frontier: Frontier, budget: float, high: Array, width:
 
 def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Array, Array]:
     """Each group's possible sizes. By Cauchy-Schwarz the others need (Σ√(wc))² over their share of the variance."""
-    weights, costs = search.problem.model.weights[0], search.costs
+    weights, costs = search.test.model.weights[0], search.costs
     roots = np.sqrt(weights * costs)
     idle = float(costs @ (search.least * (weights == 0)))
     spendable, others = budget - idle * (weights > 0), (roots.sum() - roots) ** 2
@@ -66,14 +66,14 @@ def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Arr
     # A group without weight only adds degrees of freedom, and then only if no cheaper group could do that.
     cheapest = int(np.lexsort((-weights, costs))[0])
     outdone = (np.arange(len(costs)) != cheapest) & (budget / costs[cheapest] <= search.most[cheapest])
-    pointless = outdone & search.problem.monotone if search.problem.model.pooled else True
+    pointless = outdone & search.test.monotone if search.test.model.pooled else True
     return low, np.where((weights == 0) & pointless, np.minimum(low, high), high)
 
 
 def _cuts(
     search: Search, frontier: Frontier, possible: Array, order: Array, sizes: list[Array], offsets: list[float]
 ) -> list[_Cut]:
-    model = search.problem.model
+    model = search.test.model
     df_sum = model.df_sum(frontier.cap, np.exp(frontier.log_df))
     tangents = -np.diff(frontier.cap) / np.diff(df_sum)
     usable = np.flatnonzero(np.isfinite(tangents) & (tangents >= 0))

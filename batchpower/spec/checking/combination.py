@@ -8,6 +8,7 @@ from batchpower.arrays import Array
 from batchpower.spec.errors import Log, Place, listed
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Rules
 
 # Keys that tune a question which was not asked. They mislead nobody, so they get a note and not an error.
@@ -24,9 +25,11 @@ class Pattern:
     place: Place
 
 
-def settle_keys(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> list[Pattern]:
+def settle_keys(
+    inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log
+) -> list[Pattern]:
     """Leave in `inputs` only the keys that apply, and log what conflicts or is missing."""
-    _drop_unasked(inputs, inherited, rules, log)
+    _drop_unasked(inputs, inherited, rules, questions, log)
     _drop_outranked(inputs, inherited, rules)
     own = {key for key in inputs.places if key in inputs.settings or inputs.unreadable(key)}
     _report_rivals(own, inputs, rules, log)
@@ -73,17 +76,20 @@ def _forget(inputs: Inputs, key: str) -> None:
         inputs.scenarios = replace(inputs.scenarios, settings=rest)
 
 
-def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> None:
+def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log) -> None:
     question = inputs.question
     for key in [key for key in inputs.places if not rules.asks(key, question)]:
-        solved = (
-            key in ("n", "group_sizes", "n_total")
-            or (key == "power" and question in ("power", "max_power"))
-            or (question == "effect" and key in (*rules.all_choices[0].keys, "multiplier"))
-        )
+        solved = rules.solves(key, question)
         message = f"{key} is both given and solved for" if solved else f"{key} has no meaning"
-        uses = listed([other for other in rules.questions if rules.asks(key, other)])
-        _drop(inputs, key, inherited, log, f"{message} with solve_for: {question}", f"Remove it, or solve for {uses}.")
+        uses = listed([other.name for other in questions if rules.asks(key, other)])
+        _drop(
+            inputs,
+            key,
+            inherited,
+            log,
+            f"{message} with solve_for: {question.name}",
+            f"Remove it, or solve for {uses}.",
+        )
     if inputs.unreadable("alternative"):
         return
     alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
@@ -150,6 +156,6 @@ def _report_missing(inputs: Inputs, patterns: list[Pattern], rules: Rules, log: 
     for pattern, missing in zip(patterns, lacking, strict=True):
         for words, key in missing:
             everywhere = all((words, key) in other for other in lacking)
-            subject = f"{rules.name} with solve_for: {inputs.question}" if everywhere else "this scenario"
+            subject = f"{rules.name} with solve_for: {inputs.question.name}" if everywhere else "this scenario"
             remedy = f"For example, {key}: {rules.parameters[key].example}"
             log.error(inputs.place if everywhere else pattern.place, f"{subject} needs {words}", remedy)

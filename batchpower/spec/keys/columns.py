@@ -100,3 +100,12 @@ def describe(name: str, *, computed: bool = False) -> Column:
 def is_reserved(name: str) -> bool:
     """Whether a note under this name could be taken for one of the program's own columns."""
     return name.startswith("_") or name.lower().removesuffix("_label") in COLUMNS.keys() | PARAMETERS.keys()
+
+
+# The order in which results follow the inputs. A design's own stand at the gap, in the order that it gives.
+RESULT_ORDER = """
+    multiplier n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
+    optimality formula_sizes balanced_n balanced_cost balanced_power
+    effect se df ncp critical_value effect_size statistic p_value ci_low ci_high
+    ... sim_power sim_low sim_high sim_alpha status message
+""".split()  # noqa: SIM905

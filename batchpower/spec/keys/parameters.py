@@ -7,9 +7,9 @@ from batchpower.spec import limits
 
 Rank = Literal["fixed", "scalar", "vector", "matrix"]
 Kind = Literal["number", "whole", "word", "text", "names", "mapping"]
+# What a key is for, if only some questions use it. Each question lists the roles that it takes.
+Role = Literal["size", "allocation", "rounding", "limit", "target", "budget", "search", "planning", "observed"]
 
-QUESTIONS = ("power", "sample_size", "effect", "min_cost", "max_power", "p_value")
-COST_QUESTIONS = ("min_cost", "max_power")
 FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet")
 DEFAULT_FORMATS = FORMATS[:4]
 DIALECTS = ("standard", "excel", "excel_eu")
@@ -17,15 +17,12 @@ PLOT_ROLES = ("x", "color", "panel")
 POLYNOMIALS = ("linear", "quadratic", "cubic", "quartic", "polynomial")
 CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "successive", "pairwise")
 
-_SIZED = ("power", "effect", "p_value")
-_PLANNED = QUESTIONS[:5]
-_SEARCHED = ("sample_size", *COST_QUESTIONS)
 _LARGEST_SIZE = 10**12
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """One key. `questions` are those that use it, and `per` names what a vector has one value for.
+    """One key. `per` names what a vector has one value for.
 
     `label` is its plain name in reports, and `style` its number format. A `share` may be typed as a percentage.
     """
@@ -44,7 +41,7 @@ class Parameter:
     below: float | None = None
     share: bool = False
     per: str = ""
-    questions: tuple[str, ...] = QUESTIONS
+    role: Role | None = None
     style: str = "input"
     column: str = ""
 
@@ -81,7 +78,7 @@ _TABLE = (
     Parameter("description", "fixed", "text", "Description", "Text that opens the analysis in the reports.",
               "The primary endpoint"),
     Parameter("design", "fixed", "word", "Design", "The study design.", "oneway"),
-    Parameter("solve_for", "fixed", "word", "Question", "The question to answer.", "sample_size", choices=QUESTIONS),
+    Parameter("solve_for", "fixed", "word", "Question", "The question to answer.", "sample_size"),
     Parameter("groups", "fixed", "whole", "Groups", "The number of groups or times, when no vector shows it.", "3",
               least=1, most=limits.GROUPS),
     Parameter("group_names", "fixed", "names", "Group names", "Names of the groups or times, for the reports.",
@@ -98,7 +95,7 @@ _TABLE = (
               "The type I error rate: of each one-sided test for equivalence, and of the family with `adjust`.",
               "0.05", 0.05, above=0, below=1, share=True),
     Parameter("power", "scalar", "number", "Target power", "The power to reach.", "0.8", above=0, below=1, share=True,
-              questions=("sample_size", "effect", "min_cost"), style="share", column="target_power"),
+              role="target", style="share", column="target_power"),
     Parameter("alternative", "scalar", "word", "Alternative", "The alternative hypothesis.", "greater", "two-sided",
               choices=("two-sided", "greater", "less", "equivalence")),
     Parameter("null_value", "scalar", "number", "Null value",
@@ -109,8 +106,7 @@ _TABLE = (
     Parameter("means", "vector", "number", "Means",
               "The mean of each group, or at each time. For `mixed`, a matrix with one row a group.", "[10, 12, 15]",
               per="group"),
-    Parameter("multiplier", "scalar", "number", "Multiplier of the means", "Multiplies the means.", "1.5", 1,
-              questions=tuple(question for question in QUESTIONS if question != "effect")),
+    Parameter("multiplier", "scalar", "number", "Multiplier of the means", "Multiplies the means.", "1.5", 1),
     Parameter("effect", "scalar", "number", "Contrast value",
               "The contrast's true value, given in place of `means`. For `trend`, the slope.", "5"),
     Parameter("contrast", "vector", "number", "Contrast", "Coefficients that sum to 0, or a contrast's name.",
@@ -122,45 +118,45 @@ _TABLE = (
               "The numeric level of each group or time, for polynomial contrasts. By default, equally spaced.",
               "[0, 10, 30]", per="group"),
     Parameter("n", "scalar", "whole", "Subjects per group", "Subjects in each group. For `repeated`, all subjects.",
-              "20", least=1, most=_LARGEST_SIZE, questions=_SIZED),
+              "20", least=1, most=_LARGEST_SIZE, role="size"),
     Parameter("group_sizes", "vector", "whole", "Group sizes", "Subjects analysed in each group.", "[20, 10, 10]",
-              least=1, most=_LARGEST_SIZE, per="arm", questions=_SIZED),
+              least=1, most=_LARGEST_SIZE, per="arm", role="size"),
     Parameter("n_total", "scalar", "whole", "Requested total size",
               "Subjects to divide by `allocation`. Each group is rounded down.", "60", least=1, most=_LARGEST_SIZE,
-              questions=_SIZED, column="requested_n_total"),
+              role="size", column="requested_n_total"),
     Parameter("allocation", "vector", "number", "Allocation", "Relative group sizes. By default, equal.", "[2, 1, 1]",
-              above=0, share=True, per="arm", questions=(*_SIZED, "sample_size")),
+              above=0, share=True, per="arm", role="allocation"),
     Parameter("rounding", "scalar", "word", "Rounding",
               "How a search makes whole groups: `floor` tries each total, `ratio` each size of the smallest group.",
-              "ratio", "floor", choices=("floor", "ratio"), questions=("sample_size",)),
+              "ratio", "floor", choices=("floor", "ratio"), role="rounding"),
     Parameter("min_n", "scalar", "whole", "Smallest group allowed", "The fewest subjects that a search gives a group.",
-              "5", 2, least=1, most=_LARGEST_SIZE, questions=_SEARCHED),
+              "5", 2, least=1, most=_LARGEST_SIZE, role="limit"),
     Parameter("max_n", "scalar", "whole", "Largest group allowed", "The most subjects that a search gives a group.",
-              "500", 10_000_000, least=1, most=_LARGEST_SIZE, questions=_SEARCHED),
+              "500", 10_000_000, least=1, most=_LARGEST_SIZE, role="limit"),
     Parameter("dropout", "scalar", "number", "Dropout", "The share of enrolled subjects expected to be lost.", "0.2",
-              least=0, below=1, share=True, questions=_PLANNED, style="share"),
+              least=0, below=1, share=True, role="planning", style="share"),
     Parameter("dropout_by", "scalar", "word", "Enrolment rounded by",
               "Whether enrolment is rounded up for the total or in each group.", "group", "total",
-              choices=("total", "group"), questions=_PLANNED),
+              choices=("total", "group"), role="planning"),
     Parameter("unit_costs", "vector", "number", "Unit costs",
               "The cost of one analysed subject in each group. By default, 1 each.", "[20, 50, 100]", above=0,
               per="arm"),
     Parameter("overhead", "scalar", "number", "Overhead", "The fixed cost.", "5000", 0, least=0, style="money"),
     Parameter("budget", "scalar", "number", "Budget", "The most that the study may cost, overhead included.", "22000",
-              least=0, questions=("max_power",), style="money"),
+              least=0, role="budget", style="money"),
     Parameter("search", "scalar", "word", "Search",
               "`exact` covers all whole sizes. `screening` is the method of Jan & Shieh 2019.", "screening", "exact",
-              choices=("exact", "screening"), questions=COST_QUESTIONS),
+              choices=("exact", "screening"), role="search"),
     Parameter("adjust", "scalar", "word", "Adjustment", "The adjustment for the family of the analysis's contrasts.",
               "dunnett", "none", choices=("none", "bonferroni", "sidak", "dunnett", "tukey", "scheffe")),
     Parameter("power_type", "scalar", "word", "Kind of power",
               "Power for `each` contrast, or to reject `any` or `all` of the family (`oneway` only).", "all", "each",
-              choices=("each", "any", "all"), questions=_PLANNED),
+              choices=("each", "any", "all"), role="planning"),
     Parameter("simulations", "scalar", "whole", "Simulated studies",
               "Replicates for a Monte Carlo check of each row. By default, none.", "100000", least=0,
-              most=100_000_000, questions=_PLANNED),
+              most=100_000_000, role="planning"),
     Parameter("seed", "scalar", "whole", "Seed", "The seed of the simulation.", "1", 0, least=0, most=2**53 - 1,
-              questions=_PLANNED, style="code"),
+              role="planning", style="code"),
     Parameter("sd", "scalar", "number", "SD", "The standard deviation of the response within a group or at a time.",
               "18", above=0),
     Parameter("variance", "scalar", "number", "Variance", "The square of `sd`, given in its place.", "324", above=0),
@@ -181,7 +177,7 @@ _TABLE = (
               "standardized", "raw", choices=("raw", "standardized")),
     Parameter("standardized_effect", "scalar", "number", "Standardized contrast",
               "The contrast over its standard error times √N. If not given, it comes from the means.", "-0.1",
-              questions=_PLANNED),
+              role="planning"),
     Parameter("time_sds", "vector", "number", "SDs by time", "The standard deviation at each time, in place of `sd`.",
               "[2, 3, 4]", above=0, per="time"),
     Parameter("correlation", "scalar", "number", "Correlation", "The correlation of two neighbouring measurements.",
@@ -207,9 +203,9 @@ _TABLE = (
     Parameter("response_max", "scalar", "number", "Highest plausible mean",
               "A fitted mean above this draws a caution.", "100"),
     Parameter("ss_linear", "scalar", "number", "Linear sum of squares",
-              "The observed sum of squares of the linear contrast.", "315", least=0, questions=("p_value",)),
+              "The observed sum of squares of the linear contrast.", "315", least=0, role="observed"),
     Parameter("direction", "scalar", "word", "Direction", "The sign of the trend that `ss_linear` measures.",
-              "decreasing", choices=("increasing", "decreasing"), questions=("p_value",)),
+              "decreasing", choices=("increasing", "decreasing"), role="observed"),
     Parameter("time_contrast", "vector", "number", "Time contrast",
               "Coefficients over time that sum to 0, weights that are not negative, or a name.", "[-1, 0, 1]",
               choices=(*CONTRAST_NAMES, "average"), per="time"),

@@ -1,12 +1,10 @@
 """The JSON Schema of a study, built from the table of parameters."""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from batchpower.spec import limits
 from batchpower.spec.keys.parameters import DEFAULT_FORMATS, DIALECTS, FORMATS, PARAMETERS, PLOT_ROLES, Parameter
-from batchpower.spec.keys.rules import Rules
+from batchpower.spec.keys.rules import Catalogue, Rules
 
 Json = dict[str, Any]
 STUDY_KEYS = ("version", "title", "defaults", "output", "analyses")
@@ -18,8 +16,8 @@ _RATIO_TEXT = rf"^{_DECIMAL}(:{_DECIMAL})+$"
 _LABEL = {"type": ["string", "number", "boolean"]}
 
 
-def build_schema(designs: Mapping[str, Rules]) -> Json:
-    parameters = PARAMETERS | {"design": replace(PARAMETERS["design"], choices=tuple(designs))}
+def build_schema(catalogue: Catalogue) -> Json:
+    parameters = PARAMETERS | catalogue.headings
     definitions = {key: _described(parameter) for key, parameter in parameters.items()}
     numbers = {f"{key}.number": _number(parameter) for key, parameter in parameters.items() if _has_numbers(parameter)}
     keys = {key: {"$ref": f"#/$defs/{key}"} for key in parameters}
@@ -47,7 +45,7 @@ def build_schema(designs: Mapping[str, Rules]) -> Json:
         "allOf": needed,
         "$defs": {
             "keys": {"type": "object", "properties": keys, "additionalProperties": False},
-            "by-design": {"allOf": [_design_clause(rules) for rules in designs.values()]},
+            "by-design": {"allOf": [_design_clause(rules) for rules in catalogue.designs.values()]},
             **definitions,
             **numbers,
         },

@@ -14,8 +14,8 @@ from batchpower.spec.checking.lengths import settle_lengths
 from batchpower.spec.checking.slips import note_slips
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
-from batchpower.spec.keys.parameters import COST_QUESTIONS
-from batchpower.spec.keys.rules import Rules
+from batchpower.spec.keys.question_rules import QuestionRules
+from batchpower.spec.keys.rules import Catalogue, Rules
 from batchpower.spec.planning.contrast_axis import Contrast, expand_contrasts
 from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded, plan
@@ -49,7 +49,7 @@ class Setup:
 
     name: str
     design: str
-    question: str
+    question: QuestionRules
     means: int
     arms: int
     times: int
@@ -75,10 +75,15 @@ class Analysis:
         return self.setup.name
 
 
-def gather(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules], log: Log) -> Inputs:
+def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, log: Log) -> Inputs:
     """Collect an analysis's settings and scenarios."""
     entries: dict[str, Node] = node.value
-    inputs = Inputs(entries["solve_for"].value, node.place, {key: item.key_place for key, item in entries.items()}, {})
+    inputs = Inputs(
+        catalogue.questions[entries["solve_for"].value],
+        node.place,
+        {key: item.key_place for key, item in entries.items()},
+        {},
+    )
     for key, item in entries.items():
         if item.bad:
             continue
@@ -86,7 +91,9 @@ def gather(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules],
             if key == "scenarios":
                 inline = isinstance(item.value, list)
                 inputs.scenarios = (
-                    listed_scenarios(item, rules) if inline else table_scenarios(item, folder, rules, designs, log)
+                    listed_scenarios(item, rules)
+                    if inline
+                    else table_scenarios(item, folder, rules, catalogue.designs, log)
                 )
                 inputs.settings[key] = Setting(rules.parameters[key], item.key_place, [], [])
             else:
@@ -102,20 +109,24 @@ def gather(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules],
     return inputs
 
 
-def build_analysis(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> Analysis | None:
+def build_analysis(
+    inputs: Inputs, inherited: set[str], rules: Rules, catalogue: Catalogue, log: Log
+) -> Analysis | None:
     """Check an analysis as far as its errors allow, and plan it if it has none."""
     errors = len(log.errors)
-    if inputs.question not in rules.questions:
-        message = f"solve_for: {inputs.question} has no meaning for the {rules.name} design"
-        log.error(inputs.places["solve_for"], message, f"Use {listed(rules.questions)}.")
+    questions = catalogue.questions_of(rules)
+    if inputs.question not in questions:
+        message = f"solve_for: {inputs.question.name} has no meaning for the {rules.name} design"
+        log.error(inputs.places["solve_for"], message, f"Use {listed([question.name for question in questions])}.")
         return None
-    patterns = settle_keys(inputs, inherited, rules, log)
-    _check_family(inputs, log)
+    patterns = settle_keys(inputs, inherited, rules, questions, log)
+    for check in catalogue.checks:
+        check(inputs, log)
     if not settle_lengths(inputs, rules, log):
         return None
     factors = inputs.one("factors", {})
     names = inputs.one("group_names") or [", ".join(cell) for cell in product(*factors.values()) if cell]
-    expanded = _expand(inputs, names, rules, log)
+    expanded = _expand(inputs, names, log)
     if rules.check:
         rules.check(inputs, log)
     if len(log.errors) > errors or any(inputs.unreadable(key) for key in inputs.places):
@@ -124,7 +135,7 @@ def build_analysis(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) 
         return None
     grid = plan(inputs, patterns, expanded, rules)
     note_slips(inputs, expanded, rules, log)
-    keys = frozenset(name for axis in grid.axes for name in axis.values)
+    keys = frozenset(grid.names)
     words = {key: frozenset(inputs.words(key, p.default)) for key, p in rules.parameters.items() if p.kind == "word"}
     arms = inputs.lengths[rules.lengths["arm"]]
     uneven = any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
@@ -138,7 +149,7 @@ def build_analysis(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) 
         family=_family(inputs, expanded),
         keys=keys,
         words=words,
-        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or inputs.question in COST_QUESTIONS),
+        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or inputs.question.free_sizes),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )
     _check_joint_size(inputs, setup, log)
@@ -147,14 +158,14 @@ def build_analysis(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) 
     return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file)
 
 
-def _expand(inputs: Inputs, names: list[str], rules: Rules, log: Log) -> Expanded:
+def _expand(inputs: Inputs, names: list[str], log: Log) -> Expanded:
     expanded = {}
     for key in ("contrast", "factor_contrasts", "time_contrast"):
         count = inputs.lengths.get("time" if key == "time_contrast" else "group", 0)
         labels = names if names and key != "time_contrast" else [str(number + 1) for number in range(count)]
         if key != "factor_contrasts" or "factors" in inputs.settings:
             for setting in inputs.all(key):
-                expanded[id(setting)] = expand_contrasts(setting, labels, inputs.one("factors", {}), rules.expand, log)
+                expanded[id(setting)] = expand_contrasts(setting, labels, inputs.one("factors", {}), log)
     return expanded
 
 
@@ -176,32 +187,6 @@ def _family(inputs: Inputs, expanded: Expanded) -> Family:
     coefficients = np.array([one.coefficients or [np.nan] * inputs.lengths["group"] for one in members])
     crossed = len(_members(inputs, expanded, "time_contrast")) if "time_contrast" in inputs else 1
     return Family(coefficients, np.array([one.degree for one in members]), crossed)
-
-
-def _check_family(inputs: Inputs, log: Log) -> None:
-    """What the most powerful contrast and a whole family's power need."""
-    whole = inputs.words("power_type") - {"each"}
-    for value, place in inputs.each("contrast"):
-        if value != "most_powerful":
-            continue
-        if inputs.question not in ("power", "sample_size"):
-            message = f"contrast most_powerful has no meaning with solve_for: {inputs.question}"
-            log.error(place, message, "It works for power and sample_size. Give coefficients here.")
-        elif "effect" in inputs or whole or inputs.words("adjust") & {"dunnett"}:
-            message = "contrast most_powerful is chosen from the means, so it cannot take `effect` or join a family"
-            log.error(place, message, "Give means, and leave out power_type and dunnett.")
-    if not whole:
-        return
-    place = inputs.places["power_type"]
-    if "effect" in inputs or "means" not in inputs:
-        log.error(place, f"power_type {min(whole)} needs means", "Give means, so that each contrast has its own value.")
-    own = inputs.scenarios.settings if inputs.scenarios else {}
-    if "contrast" in own or "factor_contrasts" in own:
-        log.error(
-            place, f"power_type {min(whole)} needs one family for all scenarios", "Give the contrasts in the analysis."
-        )
-    if "power_type" in own and "power_type" in inputs.settings and inputs.settings["power_type"].size > 1:
-        log.error(place, "power_type is both swept and set by scenarios", "Keep one of the two.")
 
 
 def _check_joint_size(inputs: Inputs, setup: Setup, log: Log) -> None:

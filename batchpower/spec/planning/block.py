@@ -35,7 +35,7 @@ class Block:
     def word(self, key: str) -> str:
         """The value of a word key, which all rows of a part share."""
         column = self.columns.get(key)
-        return column.at(0) if isinstance(column, Text) else str(PARAMETERS[key].default)
+        return column.at(0) if isinstance(column, Text) else str(PARAMETERS[key].default or "")
 
     def adding(self, **columns: Array) -> "Block":
         return Block(self.numbers, self.columns | columns)

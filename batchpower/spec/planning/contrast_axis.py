@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from batchpower.inference.contrasts import expand
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
 from batchpower.spec.inputs import Setting
 from batchpower.spec.keys.parameters import CONTRAST_NAMES, POLYNOMIALS
-from batchpower.spec.keys.rules import Expander
 from batchpower.spec.reading.names import match, suggest
 from batchpower.spec.reading.numerals import looks_numeric, read_number, show, split_list
 
@@ -29,17 +29,15 @@ class Contrast(NamedTuple):
     parts: str = ""
 
 
-def expand_contrasts(
-    setting: Setting, names: Sequence[str], factors: Factors, expand: Expander, log: Log
-) -> list[Contrast]:
+def expand_contrasts(setting: Setting, names: Sequence[str], factors: Factors, log: Log) -> list[Contrast]:
     """One contrast for each value of the axis. In a scenario, each value must stay a single contrast."""
     contrasts: list[Contrast] = []
     for position, (value, place) in enumerate(setting):
         try:
             if isinstance(value, dict):
-                found = _factorial(value, factors, expand, setting)
+                found = _factorial(value, factors, setting)
             elif isinstance(value, str):
-                found = _named(value, names, expand)
+                found = _named(value, names)
             else:
                 found = [Contrast("", _checked(value, weights="average" in setting.parameter.choices))]
             if len(found) > 1 and setting.codes is not None:
@@ -60,7 +58,7 @@ def _check_count(contrasts: int, size: int) -> None:
         raise Unreadable(f"expands to over {limits.CONTRAST_COEFFICIENTS:,} coefficients", "Ask for fewer contrasts.")
 
 
-def _named(name: str, names: Sequence[str], expand: Expander) -> list[Contrast]:
+def _named(name: str, names: Sequence[str]) -> list[Contrast]:
     if not (found := [Contrast(*contrast) for contrast in expand(name, names)]):
         raise Unreadable(f"cannot be {name} with only {len(names)} means", "Choose a lower degree, or add groups.")
     return found
@@ -92,7 +90,7 @@ class _Part(NamedTuple):
     picked: str = ""
 
 
-def _factorial(asked: dict[str, Any], factors: Factors, expand: Expander, setting: Setting) -> list[Contrast]:
+def _factorial(asked: dict[str, Any], factors: Factors, setting: Setting) -> list[Contrast]:
     """The Kronecker product of one part for each factor, labelled as a main effect, interaction or simple effect."""
     chosen = {}
     for typed, value in asked.items():
@@ -102,7 +100,7 @@ def _factorial(asked: dict[str, Any], factors: Factors, expand: Expander, settin
             raise Unreadable(f"names {quoted(typed)}, which is {'repeated' if factor else 'not a factor'}", remedy)
         chosen[factor] = value
     options = [
-        _factor_parts(factor, levels, chosen[factor], expand, setting)
+        _factor_parts(factor, levels, chosen[factor], setting)
         if factor in chosen
         else [_Part([1 / len(levels)] * len(levels))]
         for factor, levels in factors.items()
@@ -124,14 +122,14 @@ def _factorial(asked: dict[str, Any], factors: Factors, expand: Expander, settin
     return contrasts
 
 
-def _factor_parts(factor: str, levels: Sequence[str], value: Any, expand: Expander, setting: Setting) -> list[_Part]:
+def _factor_parts(factor: str, levels: Sequence[str], value: Any, setting: Setting) -> list[_Part]:
     if isinstance(value, str):
         level = match(value, levels) if not looks_numeric(value) or value in levels else None
         if level is not None:
             return [_Part([float(other == level) for other in levels], picked=f"{factor} = {level}")]
         if name := match(value, (*CONTRAST_NAMES, "average")):
             compared = "" if name == "average" else "{} ({})"
-            found = _named(name, levels, expand)
+            found = _named(name, levels)
             return [
                 _Part(one.coefficients or [], compared.format(factor, one.label.replace("_", " "))) for one in found
             ]

@@ -6,11 +6,14 @@ from math import prod
 import numpy as np
 
 from batchpower.arrays import Array, Text
+from batchpower.inference.contrasts import on_levels
 from batchpower.spec.inputs import Span
 from batchpower.spec.planning.block import Block, Columns, choose_rows, missing_like
 
 # What a scenario that gives no value does with the analysis's.
 INHERIT, CLEAR = -1, -2
+# Beside its coefficients, an axis of contrasts has each one's degree if it is a polynomial. A block has used them up.
+DEGREES = {"contrast": "contrast degree", "time_contrast": "time contrast degree"}
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,27 @@ class Grid:
             for name in next(axis for axis in self.axes if axis.key == "contrast").values:
                 family = Text.constant(self.merge.label) if name == "contrast_label" else missing_like(columns[name])
                 columns[name] = choose_rows(whole, family, columns[name])
-        return Block(numbers, columns)
+        return Block(numbers, _spaced(columns))
+
+    @property
+    def names(self) -> list[str]:
+        """The columns of a block, in the order written."""
+        return list(dict.fromkeys(name for axis in self.axes for name in axis.values if name not in DEGREES.values()))
+
+
+def _spaced(columns: Columns) -> Columns:
+    """Build each polynomial on its row's levels. `levels` serves whichever of the groups and the times it fits."""
+    arrays = {name: column for name, column in columns.items() if not isinstance(column, Text)}
+    spaced = {name: column for name, column in columns.items() if name not in DEGREES.values()}
+    for key, sources in (("contrast", ("levels",)), ("time_contrast", ("time_levels", "levels"))):
+        fitting = [
+            arrays[s] for s in sources if key in arrays and s in arrays and arrays[s].shape[1] == arrays[key].shape[1]
+        ]
+        if fitting:
+            levels = np.where(np.isnan(fitting[0]), fitting[-1], fitting[0])
+            with np.errstate(all="ignore"):
+                spaced[key] = on_levels(arrays[key], np.nan_to_num(arrays[DEGREES[key]]), levels)
+    return spaced
 
 
 def _unravel(numbers: Array, axes: list[Axis]) -> dict[str, Array]:

@@ -9,10 +9,10 @@ from batchpower.arrays import Array, Text
 from batchpower.spec.checking.combination import Pattern
 from batchpower.spec.inputs import Inputs, Setting, Span
 from batchpower.spec.keys.columns import CARRIED
-from batchpower.spec.keys.parameters import COST_QUESTIONS, PARAMETERS
+from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.contrast_axis import Contrast
-from batchpower.spec.planning.grid import CLEAR, INHERIT, Axis, Grid, Merge
+from batchpower.spec.planning.grid import CLEAR, DEGREES, INHERIT, Axis, Grid, Merge
 
 # The expanded contrasts of each setting that has them, by the setting's `id`.
 Expanded = dict[int, list[Contrast]]
@@ -57,7 +57,7 @@ def _values(setting: Setting, expanded: Expanded, inputs: Inputs, rules: Rules) 
         values["factor_contrasts"] = Text.of([contrast.parts for contrast in contrasts])
     return values | {
         key: _column([contrast.coefficients or unknown for contrast in contrasts]),
-        f"_{key}_degree": _column([contrast.degree for contrast in contrasts]),
+        DEGREES[key]: _column([contrast.degree for contrast in contrasts]),
     }
 
 
@@ -99,7 +99,7 @@ def _joined(first: Array | Text, second: Array | Text) -> Array | Text:
 
 def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str, Any]:
     arms = inputs.lengths[rules.lengths["arm"]]
-    costed = inputs.question in COST_QUESTIONS or "unit_costs" in inputs or "overhead" in inputs
+    costed = inputs.question.free_sizes or "unit_costs" in inputs or "overhead" in inputs
     bearing = {
         "null_value": inputs.words("alternative", "two-sided") != {"equivalence"},
         "allocation": arms > 1,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from batchpower.spec.errors import Log, Unreadable, listed, refuse
 from batchpower.spec.keys.parameters import DIALECTS, FORMATS, PARAMETERS, PLOT_ROLES, Parameter
-from batchpower.spec.keys.rules import Rules
+from batchpower.spec.keys.rules import Catalogue, Rules
 from batchpower.spec.keys.schema import STUDY_KEYS
 from batchpower.spec.reading.names import choose, fold, match, suggest
 from batchpower.spec.reading.nodes import Node
@@ -28,8 +28,8 @@ class Document:
     Each analysis starts with the defaults that its design accepts, and `inherited` lists their keys.
     """
 
-    def __init__(self, root: Node, designs: Mapping[str, Rules], log: Log) -> None:
-        self.designs, self.log = designs, log
+    def __init__(self, root: Node, catalogue: Catalogue, log: Log) -> None:
+        self.designs, self.headings, self.log = catalogue.designs, catalogue.headings, log
         self.inherited: list[set[str]] = []
         if not isinstance(root.value, dict):
             remedy = (
@@ -94,13 +94,12 @@ class Document:
         return ValueReader(parameter, self.log).read(node)
 
     def _analysis(self, node: Node, own: Entries) -> Node:
-        design = replace(PARAMETERS["design"], choices=tuple(self.designs))
         given = self.defaults | own
-        for parameter in (design, PARAMETERS["solve_for"]):
+        for parameter in self.headings.values():
             if parameter.key not in given:
                 remedy = f"Add `{parameter.key}:` with one of {listed(parameter.choices)}."
                 self.log.error(node.place, f"{parameter.key} is missing", remedy)
-        name = self._read(given["design"], design) if "design" in given else None
+        name = self._read(given["design"], self.headings["design"]) if "design" in given else None
         rules = self.designs[name.value] if name and not name.bad else None
         inherited = {key: item for key, item in self.defaults.items() if key not in own and _applies(key, item, rules)}
         if "N" in node.value and rules and rules.lengths.get("arm") != "one":
@@ -125,7 +124,7 @@ class Document:
             elif key == "plot":
                 typed[key] = self._plot(node)
             else:
-                reader = ValueReader(parameters[key], self.log)
+                reader = ValueReader(self.headings.get(key, parameters[key]), self.log)
                 typed[key] = reader.read(node, reader.one if single else None)
         return typed
 

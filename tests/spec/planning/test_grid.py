@@ -8,7 +8,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 import batchpower
-from batchpower.designs import RULES
+from batchpower.rows import catalogue
 from batchpower.spec.study import load_study
 from tests.helpers import DESIGNS, ROOT, TWO_GROUPS, refusal, rows
 from tests.test_reference_values import CASES
@@ -49,7 +49,7 @@ def test_ranges_are_exact(span, values):
 
 def test_any_block_comes_from_its_row_numbers_alone():
     spec = TWO_GROUPS | {"effect": {"from": 1, "to": 10**9, "by": 1}, "sd": [1, 2, 3]}
-    grid = load_study(spec, RULES, max_rows=10**10).analyses[0].grid
+    grid = load_study(spec, catalogue(), max_rows=10**10).analyses[0].grid
     block = grid.block(grid.rows - 4, grid.rows)
     assert (block["effect"].tolist(), block["sd"].tolist()) == ([10**9 - 1, 10**9, 10**9, 10**9], [3, 1, 2, 3])
 

@@ -1,9 +1,11 @@
 """The columns of an analysis's table, which are known before any row is solved."""
 
 from batchpower.designs import DESIGNS
-from batchpower.spec.keys.columns import Column, describe
-from batchpower.spec.keys.parameters import COST_QUESTIONS, PARAMETERS
+from batchpower.questions import QUESTIONS
+from batchpower.spec.keys.columns import RESULT_ORDER, Column, describe
+from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.stat_tests import possible_tests
 
 
 def column_name(key: str) -> str:
@@ -12,8 +14,7 @@ def column_name(key: str) -> str:
 
 
 def input_names(analysis: Analysis) -> list[str]:
-    names = (name for axis in analysis.grid.axes for name in axis.values if not name.startswith("_"))
-    return [column_name(name) for name in dict.fromkeys(names)]
+    return [column_name(name) for name in analysis.grid.names]
 
 
 def table_columns(analysis: Analysis) -> tuple[Column, ...]:
@@ -24,26 +25,16 @@ def table_columns(analysis: Analysis) -> tuple[Column, ...]:
 
 
 def _result_names(setup: Setup) -> list[str]:
-    keys, observed = setup.keys, setup.question == "p_value"
-    single = "each" in setup.words["power_type"]
-    dropout = "dropout" in keys
-    return [
-        *["multiplier"] * (setup.question == "effect" and "means" in keys),
+    keys, dropout = setup.keys, "dropout" in setup.keys
+    wanted = {
+        *("group_sizes", "n_total", "status", "message"),
         *["n"] * setup.equal_groups,
-        *("group_sizes", "n_total"),
-        *["power"] * (not observed),
         *("n_enrolled", "n_dropouts") * dropout,
         *["enrolled_group_sizes"] * (dropout and "group" in setup.words["dropout_by"]),
         *["cost"] * ("unit_costs" in keys),
-        *("optimality", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power")
-        * (setup.question in COST_QUESTIONS),
-        *("effect", "se") * single,
-        "df",
-        *["ncp"] * single,
-        "critical_value",
-        *["effect_size"] * single,
-        *("statistic", "p_value", "ci_low", "ci_high") * observed,
-        *DESIGNS[setup.design].result_columns(setup),
         *("sim_power", "sim_low", "sim_high", "sim_alpha") * ("simulations" in keys),
-        *("status", "message"),
-    ]
+        *QUESTIONS[setup.question.name].result_columns(setup),
+        *(name for test in possible_tests(setup) for name in test.columns),
+    }
+    own = DESIGNS[setup.design].result_columns(setup)
+    return [name for place in RESULT_ORDER for name in (own if place == "..." else [place] * (place in wanted))]

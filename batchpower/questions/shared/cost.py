@@ -3,20 +3,54 @@
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_sum, spread, take
+from batchpower.designs.shared.design import Detail
+from batchpower.designs.welch import Welch
 from batchpower.inference.roots import find_root, probit
-from batchpower.solvers import rounding
+from batchpower.inference.rounding import Allocation
+from batchpower.questions.shared.question import Question
 from batchpower.solvers.cost.exact import search_exactly
 from batchpower.solvers.cost.screening import most_groups, screen
 from batchpower.solvers.cost.search import CERTAIN, COST_TIE, Search
-from batchpower.solvers.size import reject_hopeless, reject_past_limit, size_limits, smallest
-from batchpower.solvers.task import Task
+from batchpower.solvers.problem import Problem
+from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
+from batchpower.spec.planning.analysis import Setup
+from batchpower.stat_tests.shared.contrast import ContrastTest
 
 _OPTIMALITY = ("best_found", "proven")
 
 
-def solve_cost(task: Task) -> Task | None:
-    _reject_impossible(task)
-    if (live := task.live()) is None:
+class CostQuestion(Question):
+    references = Welch.references | {
+        "Luh & Guo 2016": "The square-root rule for allocating subjects by cost, as given by Jan & Shieh 2019."
+    }
+    figures = ("frontier",)
+    details = (
+        Detail(
+            "The optimum beside the classical and balanced designs",
+            "group_sizes",
+            ("group_sizes", "cost", "power", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power"),
+            "The square-root rule makes each group proportional to |c|σ/√cost, and does not round.",
+        ),
+    )
+
+    def solve(self, problem: Problem) -> Problem | None:
+        return _solve(problem)
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["power", "optimality", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power"]
+
+    def seconds(self, evaluation: float) -> float:
+        return 0.01 + 100 * evaluation
+
+
+def _contrast_test(problem: Problem) -> ContrastTest:
+    assert isinstance(problem.test, ContrastTest)
+    return problem.test
+
+
+def _solve(problem: Problem) -> Problem | None:
+    _reject_impossible(problem)
+    if (live := problem.live()) is None:
         return None
     block, count = live.block, len(live.block)
     formula, balanced = spread(_formula_sizes(live), count), spread(_balanced_size(live), count)
@@ -41,11 +75,11 @@ def solve_cost(task: Task) -> Task | None:
         formula_sizes=formula,
         balanced_n=balanced,
         balanced_cost=block["overhead"] + balanced * row_sum(block["unit_costs"]),
-        balanced_power=np.where(np.isnan(balanced), np.nan, live.problem.power(equal)),
+        balanced_power=np.where(np.isnan(balanced), np.nan, live.test.power(equal)),
     )
     live.results.put_words("optimality", _OPTIMALITY, proven)
     sizes = np.nan_to_num(sizes, nan=2)
-    power, critical = live.problem.evaluate(sizes)
+    power, critical = live.test.evaluate(sizes)
     live.results.caution(
         (power >= CERTAIN) & ("budget" in block),
         "The budget is more than the study needs: many designs have a power that cannot be told from 1.",
@@ -57,48 +91,46 @@ def solve_cost(task: Task) -> Task | None:
         and live.setup.arms > 1,
         "These sizes are chosen for this contrast alone, and may give the rest of its family little power.",
     )
-    return live.answered(sizes, power, critical).live()
+    return live.answered(sizes, power, critical)
 
 
-def _reject_impossible(task: Task) -> None:
-    block, groups, limit = task.block, task.setup.arms, most_groups(task.problem)
-    task.results.invalid(
+def _reject_impossible(problem: Problem) -> None:
+    block, groups, limit = problem.block, problem.setup.arms, most_groups(_contrast_test(problem))
+    problem.results.invalid(
         block.word("search") == "screening" and groups > limit,
         f"Screening tries 4^G designs, which is {4.0**groups:,.0f} for {groups} groups, "
         f"so it is limited to {limit} groups. Use search: exact.",
     )
-    reject_hopeless(task, np.ones((1, groups)))
+    reject_hopeless(problem, np.ones((1, groups)))
     if "budget" in block:
-        cheapest = block["overhead"] + size_limits(task)[0][:, 0] * row_sum(block["unit_costs"])
+        cheapest = block["overhead"] + size_limits(problem)[0][:, 0] * row_sum(block["unit_costs"])
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."
-        task.results.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
+        problem.results.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
 
 
-def _formula_sizes(task: Task) -> Array:
+def _formula_sizes(problem: Problem) -> Array:
     """Sizes in the ratio |c|σ/√cost (Luh & Guo 2016), not rounded, that spend the budget or meet the target."""
-    problem, costs = task.problem, task.block["unit_costs"]
-    ratio = np.sqrt(problem.model.weights / costs)
+    test, costs = _contrast_test(problem), problem.block["unit_costs"]
+    ratio = np.sqrt(test.model.weights / costs)
     ratio = ratio / row_max(ratio)[:, None]
-    if "budget" in task.block:
-        return ratio * ((task.block["budget"] - task.block["overhead"]) / row_sum(ratio * costs))[:, None]
-    goal, shares = probit(spread(task.block["power"], len(task.block))), np.maximum(ratio, 1e-150)
+    if "budget" in problem.block:
+        return ratio * ((problem.block["budget"] - problem.block["overhead"]) / row_sum(ratio * costs))[:, None]
+    goal, shares = probit(problem.target), np.maximum(ratio, 1e-150)
 
     def shortfall(root: Array, rows: Array) -> Array:
-        return probit(problem.take(rows).power(take(shares, rows) * root[:, None] ** 2)) - goal[rows]
+        return probit(test.take(rows).power(take(shares, rows) * root[:, None] ** 2)) - goal[rows]
 
-    signal = problem.signal(shares)
-    guess = np.hypot((goal - probit(problem.adjustment.level / problem.hypothesis.sides)) / signal, 1.2)
+    signal = test.signal(shares)
+    guess = np.hypot((goal - probit(test.adjustment.level / test.hypothesis.sides)) / signal, 1.2)
     return ratio * find_root(shortfall, guess, slope=signal, low=1e-3, high=1e9, tolerance=1e-10)[:, None] ** 2
 
 
-def _balanced_size(task: Task) -> Array:
+def _balanced_size(problem: Problem) -> Array:
     """The size of each group in the equal-groups answer, or NaN where there is none."""
-    block, (least, most), ones = task.block, size_limits(task), np.ones((1, task.setup.arms))
+    block, (least, most), ones = problem.block, size_limits(problem), np.ones((1, problem.setup.arms))
     if "budget" in block:
         affordable = np.floor((block["budget"] * (1 + COST_TIE) - block["overhead"]) / row_sum(block["unit_costs"]))
         size = np.minimum(affordable, most[:, 0])
-        return np.where(task.problem.model.df(size[:, None] * ones) >= 1, size, np.nan)
-    found = smallest(
-        task.problem, rounding.Allocation.of(ones, "ratio"), spread(block["power"], len(block)), least, most
-    )
+        return np.where(problem.test.df(size[:, None] * ones) >= 1, size, np.nan)
+    found = smallest(problem.test, Allocation.of(ones, "ratio"), problem.target, least, most)
     return np.where(np.isnan(found.power), np.nan, found.step)

@@ -1,0 +1,19 @@
+"""The questions. Each works on whole blocks, with any design and any test."""
+
+from batchpower.questions.effect import Effect
+from batchpower.questions.max_power import MaxPower
+from batchpower.questions.min_cost import MinCost
+from batchpower.questions.p_value import PValue
+from batchpower.questions.power import Power
+from batchpower.questions.sample_size import SampleSize
+from batchpower.questions.shared.question import Question
+
+_ALL = (
+    Power(),
+    SampleSize(),
+    Effect(),
+    MinCost(),
+    MaxPower(),
+    PValue(),
+)
+QUESTIONS: dict[str, Question] = {question.rules.name: question for question in _ALL}

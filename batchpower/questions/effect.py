@@ -1,0 +1,55 @@
+"""The effect that a design of given sizes can detect."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.designs import DESIGNS
+from batchpower.questions.shared.question import CURVE_POINTS, Question
+from batchpower.solvers.problem import Problem
+from batchpower.solvers.table import Row, Table
+from batchpower.spec.keys.question_rules import QuestionRules
+from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.stat_tests import possible_tests
+from batchpower.stat_tests.shared.test import Curve
+
+
+class Effect(Question):
+    rules = QuestionRules("effect", ("size", "allocation", "target", "planning"), ("multiplier",), finds_effect=True)
+
+    def solve(self, problem: Problem) -> Problem | None:
+        block = problem.block
+        test, power, critical, multiplier = problem.test.detectable(
+            block, problem.sizes, problem.target, problem.results
+        )
+        if multiplier is not None:
+            problem.results.put(multiplier=multiplier)
+            block = block.adding(multiplier=multiplier)
+        return replace(problem, test=test, block=block).answered(problem.sizes, power, critical)
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["power", *["multiplier"] * ("means" in setup.keys)]
+
+    def answer(self, analysis: Analysis) -> str:
+        """A column that every row fills."""
+        tests, own = possible_tests(analysis.setup), DESIGNS[analysis.setup.design].estimate
+        if len(estimates := {test.estimate or own for test in tests}) == 1:
+            return estimates.pop()
+        return own if all("effect" in test.columns for test in tests) else "multiplier"
+
+    def main_results(self, analysis: Analysis) -> list[str]:
+        return ["n_total", self.answer(analysis), "multiplier", "cost", "sim_power"]
+
+    def demand(self, table: Table, answer: str) -> Array:
+        if answer == "standardized_effect":
+            return np.abs(table.array(answer) - table.array("null_value"))
+        return np.abs(table.array(answer) if answer == "multiplier" else table.array("ncp") * table.array("se"))
+
+    def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:
+        """With a margin, whether a larger multiplier asks more depends on which way the means point."""
+        return answer != "multiplier" or not any(row.get("null_value") or row.get("bounds") for row in rows)
+
+    def curve(self, row: Problem) -> Curve:
+        return row.test.effect_curve(row.block, row.sizes, np.linspace(0, 1.6, CURVE_POINTS))

@@ -1,0 +1,37 @@
+"""The test and its interval, from observed means, SDs and sizes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from batchpower.designs import DESIGNS
+from batchpower.questions.shared.question import Question
+from batchpower.solvers.problem import Problem
+from batchpower.spec.keys.question_rules import QuestionRules
+from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.stat_tests import possible_tests
+from batchpower.stat_tests.shared.test import OUT_OF_RANGE
+
+
+class PValue(Question):
+    rules = QuestionRules("p_value", ("size", "allocation", "observed"))
+    figure = "interval"
+
+    def solve(self, problem: Problem) -> Problem | None:
+        found = problem.test.observed(problem.sizes, problem.results)
+        problem.results.invalid(~np.isfinite(found["p_value"]), OUT_OF_RANGE)
+        problem.results.put(**found)
+        return replace(problem, critical=found["critical_value"]).live()
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["statistic", "p_value", "ci_low", "ci_high"]
+
+    def answer(self, analysis: Analysis) -> str:
+        return "p_value"
+
+    def main_results(self, analysis: Analysis) -> list[str]:
+        estimates = [test.estimate for test in possible_tests(analysis.setup)]
+        return [DESIGNS[analysis.setup.design].estimate, *estimates, "se", "df", *self.result_columns(analysis.setup)]
+
+    def seconds(self, evaluation: float) -> float:
+        return evaluation

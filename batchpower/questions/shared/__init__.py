@@ -1,0 +1,1 @@
+"""What a question must provide, and the parts that several questions use."""

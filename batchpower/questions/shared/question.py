@@ -1,0 +1,65 @@
+"""What a question must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import ClassVar
+
+import numpy as np
+
+from batchpower.arrays import Array, row_min, row_sum
+from batchpower.designs.shared.design import Detail
+from batchpower.solvers.problem import Problem
+from batchpower.solvers.table import Row, Table
+from batchpower.spec.keys.question_rules import QuestionRules
+from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.stat_tests.shared.test import Curve
+
+CURVE_POINTS = 41
+
+
+class Question(ABC):
+    """Its phrases are the macros of the .j2 file beside its module, and then those beside its base classes."""
+
+    rules: ClassVar[QuestionRules]
+    references: ClassVar[dict[str, str]] = {}
+    # The figure of a single row, and the further figures and tables that its reports have.
+    figure: ClassVar[str] = "curve"
+    figures: ClassVar[tuple[str, ...]] = ()
+    details: ClassVar[tuple[Detail, ...]] = ()
+
+    @abstractmethod
+    def solve(self, problem: Problem) -> Problem | None:
+        """Take the rows that are still live, and return those that were answered, with their sizes."""
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        """Its columns, beside the sizes and those of the design and the test."""
+        return ["power"]
+
+    @abstractmethod
+    def answer(self, analysis: Analysis) -> str:
+        """The column that answers it."""
+
+    def main_results(self, analysis: Analysis) -> list[str]:
+        """The few results that a compact table shows, if the analysis has them."""
+        setup = analysis.setup
+        sizes = ["n" if setup.equal_groups else "group_sizes"] * (setup.arms > 1)
+        return [*sizes, "n_total", "cost", "power", "sim_power", "n_enrolled", "optimality"]
+
+    def demand(self, table: Table, answer: str) -> Array:
+        """Higher for a row that asks more of the study."""
+        return -table.array(answer) if answer == "power" else table.array(answer)
+
+    def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:
+        """Whether `demand` has a meaning for these rows."""
+        return True
+
+    def seconds(self, evaluation: float) -> float:
+        """The rough time of a row, given that of one power."""
+        return evaluation * 3
+
+    def curve(self, row: Problem) -> Curve:
+        """The power around one answered row: here against the total size, with the groups in proportion."""
+        sizes, test = row.sizes, row.test
+        scaled = np.round(np.append(np.linspace(0.1, 2.5 if sizes.min() > 4 else 4, CURVE_POINTS), 1)[:, None] * sizes)
+        scaled = np.unique(scaled[(row_min(scaled) >= test.smallest_group) & (test.df(scaled) >= 1)], axis=0)
+        return Curve("n_total", row_sum(scaled), test.power(scaled), float(sizes.sum()))

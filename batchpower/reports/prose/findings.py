@@ -1,0 +1,93 @@
+"""What an analysis shows across its grid."""
+
+import math
+import re
+from collections import Counter
+
+from batchpower.reports.digest import Digest
+from batchpower.reports.prose import numbers
+from batchpower.reports.prose.narrator import Narrator
+from batchpower.reports.prose.phrases import environment, one_line
+from batchpower.reports.views import axis_column, lower, row_label, setting
+from batchpower.solvers.table import Row
+from batchpower.spec.keys.parameters import CONTRAST_KEYS
+
+_BREAK = re.compile(r"^\s*\|\s*$", re.MULTILINE)
+
+
+def row_settings(digest: Digest, row: Row) -> str:
+    """A row by the values of its swept inputs."""
+    whole = row.get("power_type") not in (None, "each")
+    axes = [
+        axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key == "contrast")
+    ]
+    return "; ".join(f"{lower(axis_column(axis).label)} = {row_label(axis, row)}" for axis in axes)
+
+
+def finding(digest: Digest) -> tuple[str, str]:
+    """An analysis's headline, and the sentences that follow it."""
+    narrator, answer = Narrator(digest), digest.answer
+    question = narrator.about().question
+    rows = {name: digest.extremes[name][1] if digest.extremes else None for name in ("lowest", "highest", "hardest")}
+
+    def show(value: float) -> str:
+        return (
+            numbers.percent(value)
+            if answer.name == "power"
+            else numbers.cell(value, answer).replace("<", "below ").replace(">", "above ")
+        )
+
+    influence = digest.strongest_influence()
+    text = (
+        environment()
+        .get_template("reports/prose/finding.j2")
+        .render(
+            rows=digest.analysis.grid.rows,
+            solved=digest.solved,
+            unsolved=digest.unsolved,
+            axes=len(digest.analysis.grid.swept),
+            question=question,
+            noun=question.noun(),
+            unit=" subjects" if answer.kind == "whole" else "",
+            show=lambda row: show(row[answer.name]),
+            detail=lambda row: narrator.about(row).question.detail(),
+            first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",
+            hardest_at=one_line(row_settings(digest, rows["hardest"])) if rows["hardest"] else "",
+            influence=influence
+            and {
+                "label": lower(axis_column(influence.axis).label),
+                "low": show(round(influence.low) if answer.kind == "whole" else influence.low),
+                "high": show(round(influence.high) if answer.kind == "whole" else influence.high),
+                "low_at": one_line(setting(influence.axis, influence.low_position)),
+                "high_at": one_line(setting(influence.axis, influence.high_position)),
+            },
+            deciders=_deciders(digest) if question.deciding() else [],
+            complete=digest.complete,
+            ranked=digest.question.ranks_rows(answer.name, digest.kept.values()),
+            **rows,
+        )
+    )
+    headline, rest = _BREAK.split(text, maxsplit=1)
+    return one_line(headline), one_line(rest)
+
+
+def _deciders(digest: Digest) -> list[tuple[str, int]]:
+    """The hardest contrast of a family, counted over the combinations of the other inputs.
+
+    One that cannot reach its target is the hardest of all. Of a large grid, only the most demanding row is known.
+    """
+    setup = digest.analysis.setup
+    axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
+    is_family = "adjust" in setup.keys or any("contrast_label" in axis.values for axis in axes)
+    if not axes or not is_family or not digest.extremes:
+        return []
+    hardest: dict[tuple[int, ...], tuple[tuple[float, float], Row]] = {}
+    overall = digest.extremes["hardest"][1]
+    for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
+        if row["status"] != "invalid" and row.get("power_type") in (None, "each"):
+            others = tuple(at for key, at in position.items() if key not in CONTRAST_KEYS)
+            demand = (row["n_total"], -round(row["power"], 9)) if row["status"] == "ok" else (math.inf, 0)
+            if others not in hardest or demand > hardest[others][0]:
+                hardest[others] = demand, row
+    names = (" by ".join(row_label(axis, row) for axis in axes) for _, row in hardest.values())
+    return Counter(map(one_line, names)).most_common()

@@ -1,0 +1,66 @@
+"""Putting a paragraph together from what a row's design, test and question say."""
+
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from batchpower.reports.counts import StatusCounts
+from batchpower.reports.prose.phrases import Phrases, templates_of
+from batchpower.reports.views import axis_label
+from batchpower.solvers.table import Row
+from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.stat_tests import choose_test, possible_tests
+from batchpower.stat_tests.shared.test import Test
+
+
+class Speakers(NamedTuple):
+    """The phrases about one row. `say` has those that belong to none of the three."""
+
+    design: Phrases
+    test: Phrases
+    question: Phrases
+    say: Phrases
+
+
+class Narrator:
+    """Words the rows of one analysis."""
+
+    def __init__(self, counts: StatusCounts) -> None:
+        self.counts, analysis = counts, counts.analysis
+        setup = analysis.setup
+        self.context: dict[str, Any] = {
+            "setup": setup,
+            "answer": counts.answer,
+            "group_names": analysis.group_names,
+            "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
+            "members": self._members,
+            "some": lambda key, word: key in setup.keys and word in setup.words[key],
+            "contrast_names": PARAMETERS["contrast"].choices,
+            "worked_out": (*POLYNOMIALS, "most_powerful"),
+        }
+
+    def _members(self) -> list[str]:
+        axis = next(axis for axis in self.counts.analysis.grid.axes if axis.key == "contrast")
+        return [axis_label(axis, at) for at in range(axis.size)]
+
+    def about(self, row: Row | None = None, test: type[Test] | None = None) -> Speakers:
+        """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
+        values: Row = defaultdict(lambda: None, row or {})
+        test, design = test or choose_test(values.get), self.counts.design
+        context = self.context | {"r": values, "estimate": test.estimate or design.estimate}
+        files = [templates_of(owner) for owner in (type(design), test, type(self.counts.question), Narrator)]
+        speakers = Speakers(*(Phrases(templates, context) for templates in files))
+        context |= speakers._asdict()
+        return speakers
+
+    def statement(self, row: Row) -> str:
+        if row["status"] != "ok":
+            return f"Not solved ({row['status']}). {row['message']}"
+        return self.about(row).say.statement()
+
+    def method(self) -> str:
+        """How the analysis was computed. A sentence that several of its tests share stands once."""
+        whole, tests = self.about(), possible_tests(self.counts.analysis.setup)
+        speakers = [whole.design, *(self.about(test=test).test for test in tests), whole.question, whole.say]
+        sentences = (sentence for speaker in speakers for sentence in re.split(r"(?<=\.) ", speaker.method()))
+        return " ".join(filter(None, dict.fromkeys(sentences)))

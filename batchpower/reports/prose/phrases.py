@@ -1,0 +1,77 @@
+"""The phrases of designs, tests and questions: Jinja macros, in a .j2 file beside each one's module."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import Any
+
+import jinja2
+
+from batchpower.designs.shared.design import Design
+from batchpower.reports.prose import numbers
+from batchpower.reports.views import lower
+
+
+@cache
+def environment() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("batchpower", ""),
+        autoescape=jinja2.select_autoescape(["html"], default_for_string=False),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    formats = ("given", "number", "money", "share", "percent", "series", "vector", "count", "round_off", "p_relation")
+    templates.filters |= {name: getattr(numbers, name) for name in formats} | {
+        "in_sentence": lower,
+        "attached": _attached,
+    }
+    templates.globals |= {"number": numbers.number, "money": numbers.money}
+    return templates
+
+
+def _attached(phrase: str) -> str:
+    """A phrase that may be empty, with the space that it needs after a word."""
+    return phrase if phrase[:1] in ("", ",", ";") else f" {phrase}"
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"[ \t\n]+", " ", text).strip()
+
+
+@cache
+def templates_of(owner: type) -> tuple[jinja2.Template, ...]:
+    """The files beside a class's module and beside those of its bases, the nearest first."""
+    found = []
+    for module in dict.fromkeys(cls.__module__ for cls in owner.__mro__):
+        with suppress(jinja2.TemplateNotFound):
+            found.append(environment().get_template(module.removeprefix("batchpower.").replace(".", "/") + ".j2"))
+    return tuple(found)
+
+
+class Phrases:
+    """Each attribute is the nearest macro of that name, and gives one line. Inside it, `base` has the next ones."""
+
+    def __init__(self, templates: tuple[jinja2.Template, ...], context: Mapping[str, Any]) -> None:
+        self._templates, self._context = templates, context
+
+    @cached_property
+    def _base(self) -> "Phrases":
+        return Phrases(self._templates[1:], self._context)
+
+    @cached_property
+    def _macros(self) -> Any:
+        return self._templates[0].make_module({**self._context, "base": self._base})
+
+    def __getattr__(self, name: str) -> Callable[..., str]:
+        if name.startswith("_") or not self._templates:
+            raise AttributeError(name)
+        if (macro := getattr(self._macros, name, None)) is None:
+            return getattr(self._base, name)
+        return lambda *arguments: one_line(macro(*arguments))
+
+
+def starter(design: Design) -> str:
+    """The spec that `batchpower init` writes for a design."""
+    return vars(templates_of(type(design))[0].module)["starter"]()

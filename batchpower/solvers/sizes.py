@@ -1,0 +1,130 @@
+"""The smallest design that reaches the target power."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from batchpower.arrays import Array, row_max, row_min, row_sum, spread, take
+from batchpower.inference import special
+from batchpower.inference.roots import probit
+from batchpower.inference.rounding import Allocation
+from batchpower.solvers.problem import Problem
+from batchpower.stat_tests.shared.test import Test
+
+_GUIDED_STEPS = 3
+_FAR_STEP = 1e6
+
+
+@dataclass
+class Smallest:
+    """Each row's lowest known step that reaches the target, with its power and critical value. Or NaN for none."""
+
+    step: Array
+    power: Array
+    critical: Array
+
+    def record(self, rows: Array, passed: Array, step: Array, power: Array, critical: Array) -> None:
+        rows = rows[passed]
+        self.step[rows], self.power[rows] = step[passed], power[passed]
+        self.critical[rows] = spread(critical, len(passed))[passed]
+
+
+def size_limits(problem: Problem) -> tuple[Array, Array]:
+    return np.maximum(problem.block["min_n"], problem.test.smallest_group)[:, None], problem.block["max_n"][:, None]
+
+
+def reject_hopeless(problem: Problem, shares: Array) -> None:
+    """Reject the rows that no search could answer."""
+    least, most = size_limits(problem)
+    problem.results.invalid(problem.block["min_n"] > problem.block["max_n"], "min_n is above max_n.")
+    problem.results.unattainable((least > most)[:, 0], "The test needs more subjects in each group than max_n allows.")
+    problem.test.reject_hopeless(shares * _FAR_STEP, problem.results)
+
+
+def reject_past_limit(problem: Problem, mask: Array) -> None:
+    problem.results.unattainable(
+        mask, "The target power is not reached with up to {:,.0f} subjects in a group (max_n).", problem.block["max_n"]
+    )
+
+
+def smallest(test: Test, allocation: Allocation, target: Array, least: Array, most: Array) -> Smallest:
+    first, last = (spread(step, len(target)) for step in (allocation.first_with(least), allocation.last_with(most)))
+    found = _bracket(test, allocation, target, first, last)
+    equal = (row_max(allocation.shares) == row_min(allocation.shares)) & test.monotone_in_equal_groups
+    if not test.monotone:
+        _look_lower(test, allocation, target, first, found, np.flatnonzero(~equal & (found.step > first + 1)))
+    return found
+
+
+def _guess(test: Test, allocation: Allocation, z_alpha: Array, z_total: Array) -> Array:
+    """The normal-theory step, with Guenther's z²/2 degrees of freedom for estimating the variance."""
+    sizes = allocation.shares * _FAR_STEP
+    normal = _FAR_STEP * (z_total / test.signal(sizes)) ** 2
+    spare = z_alpha**2 / 2 * _FAR_STEP / test.df(sizes) + test.spare_subjects / row_sum(allocation.shares)
+    return np.ceil(normal + spare)
+
+
+def _bracket(test: Test, allocation: Allocation, target: Array, first: Array, last: Array) -> Smallest:
+    """Find a step that passes next to one that fails. From a good guess, that takes two evaluations."""
+    count = len(target)
+    found = Smallest(last + 1, np.full(count, np.nan), np.full(count, np.nan))
+    z_alpha = test.threshold(target)
+    z_total = z_alpha + special.ndtri(target)
+    rows, failing, passing = np.arange(count), first - 1, last + 1
+    step = _guess(test, allocation, z_alpha, z_total)
+    for attempt in range(1000):
+        step = np.fmin(np.fmax(step, failing + 1), passing - 1)
+        sizes = allocation.sizes(step)
+        power, critical = test.evaluate(sizes)
+        passed = power >= target
+        # By the floor rule several steps give one design, and all of them are settled together.
+        lowest, highest = (
+            (allocation.first_with(sizes), allocation.last_with(sizes)) if allocation.by_total else (step, step)
+        )
+        failing, passing = (
+            np.where(passed, failing, np.fmax(highest, step)),
+            np.where(passed, np.fmin(lowest, step), passing),
+        )
+        found.record(rows, passed, passing, power, critical)
+        if attempt < _GUIDED_STEPS:  # The noncentrality grows as the square root of the size.
+            step = np.ceil(step * np.clip(z_total / np.maximum(z_alpha + probit(power), 1e-3), 0.3, 3) ** 2)
+        else:
+            stride, middle = 4.0 ** min(attempt - _GUIDED_STEPS, 30), np.floor((failing + passing) / 2)
+            step = np.where(passed, np.maximum(passing - stride, middle), np.minimum(failing + stride, middle))
+        going = np.flatnonzero(passing - failing > 1)
+        if not len(going):
+            break
+        if len(going) < len(rows):
+            rows, step, failing, passing, target, z_total = (
+                v[going] for v in (rows, step, failing, passing, target, z_total)
+            )
+            test, allocation, z_alpha = test.take(going), allocation.take(going), take(z_alpha, going)
+    return found
+
+
+def _look_lower(test: Test, allocation: Allocation, target: Array, first: Array, found: Smallest, rows: Array) -> None:
+    """Where power can fall as a group grows, make sure that no lower step passes.
+
+    Stretches of steps are cleared by the test's ceiling, and those that it cannot clear are shortened down to
+    single designs. Without a tight ceiling, it stops after as many failures in a row as it has groups.
+    """
+    top = found.step[rows] - 1
+    span = top - first[rows] + 1 if test.bounded else np.ones(len(rows))
+    misses = np.zeros(len(rows))
+    while len(rows):
+        part, steps = test.take(rows), allocation.take(rows)
+        low, high = steps.sizes(np.maximum(top - span + 1, first[rows])), steps.sizes(top)
+        single = row_sum(high - low) == 0
+        cleared, below = single.copy(), steps.first_with(low) - 1
+        if len(wide := np.flatnonzero(~single)):
+            cleared[wide] = ~(part.take(wide).ceiling(low[wide], high[wide]) >= target[rows[wide]] - 1e-10)
+        if len(one := np.flatnonzero(single)):
+            power, critical = part.take(one).evaluate(high[one])
+            passed = power >= target[rows[one]]
+            found.record(rows[one], passed, below[one] + 1, power, critical)
+            misses[one] = np.where(passed, 0, misses[one] + 1)
+        top = np.where(cleared, np.minimum(below, top - 1), top)
+        if test.bounded:
+            span = np.where(cleared, span * 4, np.floor(np.sqrt(span)))
+        going = (top >= first[rows]) & (test.bounded | (misses <= allocation.shares.shape[1]))
+        rows, top, span, misses = rows[going], top[going], span[going], misses[going]

@@ -1,0 +1,1 @@
+"""What a test must provide, and the parts that several tests use."""
