@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -55,6 +56,17 @@ def rows(**keys):
 
 def row(**keys):
     (only,) = rows(**keys)
+    return only
+
+
+def statements(**keys):
+    """An analysis's statements, as the summary has them."""
+    summary = batchpower.run({key: value for key, value in keys.items() if value is not None}).summary
+    return re.findall(r"(?:^|\*\* )((?:The study|Not solved).*)", summary, re.MULTILINE)
+
+
+def statement(**keys):
+    (only,) = statements(**keys)
     return only
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from batchpower.arrays import Array
+from batchpower.arrays import Array, take
 from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
-from batchpower.designs.shared.design import EACH_ONLY, Draws, Found, combine, common_sd, contrast_names, limited
+from batchpower.designs.shared.design import EACH_ONLY, Again, Draws, Found, combine, common_sd, contrast_names, limited
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import covariates
@@ -75,6 +75,18 @@ class Ancova(OneWay):
                 np.abs(mass - 1) > 1e-3,
                 "Simpson's rule is inaccurate here: it integrates the density to {:.4f}, not 1. Use method: exact.",
                 mass,
+            )
+
+    def review(self, block: Block, sizes: Array, found: Found, again: Again, results: Results) -> None:
+        """Past a hundred degrees of freedom a covariate, their imbalance costs well under 0.01."""
+        small = (found["df"] < 100 * block["covariates"]) & results.live
+        if block.word("method") == "fixed" and len(rows := np.flatnonzero(small)):
+            real = again(rows, {"method": "exact"})["power"]
+            results.part(rows).caution(
+                take(found["power"], rows) - real > 0.01,
+                "Fixed covariates flatter a study this small: if they are measured on randomised subjects, the power "
+                "is {:.1%}. Use method: exact.",
+                np.floor(real * 1000 + 0.5).clip(max=999) / 1000,
             )
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:

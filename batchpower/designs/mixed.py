@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from batchpower.arrays import Array
+from batchpower.arrays import Array, row_sum
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared import within
@@ -59,13 +59,21 @@ class Mixed(within.WithinSubjects):
             flat = (values.reshape(len(values), -1) for values in (cells, block["means"]))
             effect = contrasts.value(*flat) * block.get("multiplier", 1)
         sd = within.score_sd(block, block["time_contrast"], results)
-        return Model(effect, unit * sd, weights, np.array([float(setup.arms)]))
+        pooled = np.ones(1)
+        if within.pools_error(block, setup):  # A score that does not sum to 0 also holds the subjects' own variance.
+            scores = block["time_contrast"]
+            pooled = np.where(np.abs(row_sum(scores)) <= 1e-8 * row_sum(np.abs(scores)), setup.times - 1.0, 1.0)
+        return Model(effect, unit * sd, weights, pooled * setup.arms, pooled)
 
     def unpooled(self, block: Block, setup: Setup) -> str:
-        if setup.family.time_contrasts > 1:
+        if len(setup.family.members["time_contrast"]) > 1:
             return "each time contrast has its own"
-        weighted = (setup.family.coefficients.min(axis=1) >= 0).any() and block.word("adjust") != "dunnett"
-        return "the family includes an average, which is not a contrast between the groups" if weighted else ""
+        weighted = any(min(one.coefficients or [0]) >= 0 for one in setup.family.members["contrast"])
+        return (
+            "the family includes an average, which is not a contrast between the groups"
+            if weighted and block.word("adjust") != "dunnett"
+            else ""
+        )
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         sd = np.sqrt((within.loadings(row, row["time_contrast"]) ** 2).sum())

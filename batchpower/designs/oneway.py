@@ -17,14 +17,15 @@ from batchpower.spec.planning.block import Block
 
 @dataclass(frozen=True)
 class PooledModel(Model):
-    """With `means`, the contrast is the most powerful one, which follows the sizes."""
+    """With `means`, the contrast is the most powerful one, which follows the sizes and has this `sign`."""
 
     means: Array | None = None
+    sign: int = 1
 
     def moments(self, sizes: Array) -> Moments:
         if self.means is None:
             return super().moments(sizes)
-        return Moments(contrasts.most_powerful(self.means, sizes)[1], self.unit, self.df(sizes))
+        return Moments(self.sign * contrasts.most_powerful(self.means, sizes)[1], self.unit, self.df(sizes))
 
 
 def pooled_fields(block: Block, sd: Array, results: Results) -> dict[str, Any]:
@@ -37,7 +38,17 @@ def pooled_fields(block: Block, sd: Array, results: Results) -> dict[str, Any]:
         (row_max(means) == row_min(means)) & ("power" not in block),
         "The means are all equal, so no contrast is the most powerful.",
     )
-    return {"effect": np.zeros(1), "unit": sd, "weights": np.ones((1, means.shape[1])), "means": means}
+    results.invalid(
+        (block.get("null_value", 0) != 0) | (block.word("alternative") == "equivalence"),
+        "The most powerful contrast has no scale of its own, so a null value, a margin or bounds have no meaning "
+        "for it. Give coefficients.",
+    )
+    weights = np.ones((1, means.shape[1]))
+    return {"effect": np.zeros(1), "unit": sd, "weights": weights, "means": means, "sign": _sign(block)}
+
+
+def _sign(block: Block) -> int:
+    return -1 if block.word("alternative") == "less" else 1
 
 
 class OneWay(Design):
@@ -55,9 +66,8 @@ class OneWay(Design):
     def tested(self, block: Block, sizes: Array) -> Block:
         if "contrast" in block:
             return block
-        return block.adding(
-            contrast=contrasts.most_powerful(block["means"] * block.get("multiplier", 1)[:, None], sizes)[0]
-        )
+        means = block["means"] * block.get("multiplier", 1)[:, None]
+        return block.adding(contrast=_sign(block) * contrasts.most_powerful(means, sizes)[0] + 0.0)
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         super().finish(block, setup, sizes, found, results)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchpower.arrays import Array
+from batchpower.arrays import Array, Text
 from batchpower.designs.shared import within
 from batchpower.designs.shared.design import (
     EACH_ONLY,
@@ -14,9 +14,17 @@ from batchpower.designs.shared.design import (
 )
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
+
+
+def _check(inputs: Inputs, log: Log) -> None:
+    if inputs.question.observed and "ms_error" in inputs and "multivariate" in inputs.words("method"):
+        message = "mean squares give only the univariate test, so their rows use that"
+        log.note(inputs.places["method"], message, "For the multivariate test, give the observed covariance.")
 
 
 class Repeated(within.WithinSubjects):
@@ -27,8 +35,15 @@ class Repeated(within.WithinSubjects):
         needs=within.NEEDS,
         overrides=(contrast_names(), limited("method", "multivariate", "univariate"), EACH_ONLY),
         lengths={"arm": "one", "time": "group"},
+        check=_check,
     )
     references = {"PASS 434": "NCSS, PASS manual, chapter 434, on contrasts of repeated measures."}
+
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        if not within.pools_error(block, setup):
+            return block
+        results.put_words("method", ("univariate",), np.zeros(1))
+        return block.adding(method=Text.constant("univariate"))
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, per_subject = within.score_sd(block, block["contrast"], results), 1

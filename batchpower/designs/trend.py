@@ -1,6 +1,8 @@
 """A straight-line trend across the levels of a treatment (Bergerud 2003)."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -16,8 +18,9 @@ from batchpower.designs.shared.design import (
     pooled_draws,
     true_effect,
 )
-from batchpower.designs.shared.model import Model, scale_and_weights
+from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
+from batchpower.inference import contrasts
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import PARAMETERS
@@ -39,20 +42,62 @@ def _estimator(block: Block) -> Array:
     return block["contrast"] * (_per_level(block) / row_sum(block["contrast"] ** 2))[:, None]
 
 
-def _pivot(block: Block) -> tuple[Array, Array] | None:
+def _fitted_by(block: Block, sizes: Array) -> Array:
+    """The coefficients of the group means in the slope."""
+    return _regression(block["levels"], sizes) if block.word("fit") == "weighted" else _estimator(block)
+
+
+def _level_weights(block: Block, sizes: Array) -> Array:
+    return sizes if block.word("fit") == "weighted" else np.ones((1, sizes.shape[1]))
+
+
+def _average(values: Array, weights: Array) -> Array:
+    return row_sum(values * weights) / row_sum(weights)
+
+
+def _regression(levels: Array, sizes: Array) -> Array:
+    """The coefficients of the group means in the slope of the regression on all subjects."""
+    centred = levels - _average(levels, sizes)[:, None]
+    return sizes * centred / row_sum(sizes * centred**2)[:, None]
+
+
+def _pivot(block: Block, sizes: Array) -> tuple[Array, Array] | None:
     """The mean that the line passes through, and the level at which it does."""
-    levels = block["levels"]
+    levels, weights = block["levels"], _level_weights(block, sizes)
     if "baseline" in block:
         return block["baseline"], levels[:, 0]
-    centre = row_sum(levels) / levels.shape[1]
     if "grand_mean" in block:
-        return block["grand_mean"], centre
-    return (
-        (row_sum(block["means"]) / levels.shape[1] * block.get("multiplier", 1), centre) if "means" in block else None
-    )
+        return block["grand_mean"], _average(levels, weights)
+    if "means" in block:
+        return _average(block["means"], weights) * block.get("multiplier", 1), _average(levels, weights)
+    return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegressionModel(Model):
+    """The weighted slope, whose coefficients follow the sizes. So does its value, if it comes from bent `means`."""
+
+    levels: Array
+    sd: Array
+    means: Array | None = None
+    separable: ClassVar[bool] = False
+
+    @property
+    def steady(self) -> bool:
+        return self.means is None
+
+    def with_effect(self, effect: Array) -> Self:
+        return replace(self, effect=effect, means=None)
+
+    def moments(self, sizes: Array) -> Moments:
+        estimator = _regression(self.levels, sizes)
+        slope = self.effect if self.means is None else contrasts.value(estimator, self.means - self.means[:, :1])
+        return Moments(slope, self.sd * np.sqrt(row_sum(estimator**2 / sizes)), self.df(sizes))
 
 
 def _check(inputs: Inputs, log: Log) -> None:
+    if "weighted" in inputs.words("fit") and any(value != "linear" for value, _ in inputs.each("contrast")):
+        log.error(inputs.places["fit"], "fit: weighted takes its coefficients from the sizes", "Remove `contrast`.")
     if all(key in inputs.settings for key in ("response_min", "response_max")):
         low, high = inputs.settings["response_min"], inputs.settings["response_max"]
         if min(low.values) >= max(high.values):
@@ -66,6 +111,7 @@ class Trend(Design):
             "sd",
             "variance",
             "slope",
+            "fit",
             "contrast_slope",
             "baseline",
             "grand_mean",
@@ -98,10 +144,29 @@ class Trend(Design):
             slope = block["contrast_slope"] * _per_level(block)
         elif "ss_linear" in block:  # A contrast's sum of squares is ψ²/Σ(c²/n), on any scale of c.
             sign = 1 if block.word("direction") == "increasing" else -1
-            slope = sign * unit * np.sqrt(block["ss_linear"] * row_sum(weights / self.given_sizes(block, setup)))
+            sizes = self.given_sizes(block, setup)
+            scale, squares = scale_and_weights(_fitted_by(block, sizes))
+            slope = sign * scale * np.sqrt(block["ss_linear"] * row_sum(squares / sizes))
         else:
             slope = block["slope"] if "slope" in block else true_effect(block, estimator)
-        return Model(slope, unit * common_sd(block), weights, np.array([float(setup.arms)]))
+        model = Model(slope, unit * common_sd(block), weights, np.array([float(setup.arms)]))
+        if block.word("fit") == "unweighted":
+            return model
+        levels, means = block["levels"], None
+        if "means" in block:
+            means = block["means"] * block.get("multiplier", 1)[:, None]
+            bent = row_max(np.abs(means - means[:, :1] - slope[:, None] * (levels - levels[:, :1])))
+            results.invalid(
+                (bent > 1e-9 * row_max(np.abs(means))) & setup.question.free_sizes,
+                "These means are not on a line, so their weighted slope would change with the sizes that the search "
+                "tries. Give slope.",
+            )
+        bends = None if setup.question.free_sizes else means
+        return RegressionModel(**vars(model), levels=levels, sd=common_sd(block), means=bends)
+
+    def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        centred = np.array(row["levels"]) - np.mean(row["levels"])
+        return {"custom": abs(np.corrcoef(centred, row["contrast"])[0, 1]) < 1 - 1e-12}
 
     def result_columns(self, setup: Setup) -> list[str]:
         observed, pivoted = setup.question.observed, bool(setup.keys & set(_PIVOTS))
@@ -129,9 +194,14 @@ class Trend(Design):
         if setup.question.observed:
             # Each fitted mean is the combination 1/G + cⱼcᵢ/Σc² of the group means.
             shares = 1 / setup.arms + contrast[:, :, None] * contrast[:, None, :] / squares[:, None, None]
+            if block.word("fit") == "weighted":
+                centred = block["levels"] - _average(block["levels"], sizes)[:, None]
+                shares = (sizes / row_sum(sizes)[:, None])[:, None] + centred[:, :, None] * _fitted_by(block, sizes)[
+                    :, None
+                ]
             fitted_se = common_sd(block)[:, None] * np.sqrt(row_sum(shares**2 / sizes[:, None, :]))
             results.put(contrast_slope_se=found["se"] / np.abs(per_level), fitted_se=fitted_se)
-        if pivot := _pivot(block):
+        if pivot := _pivot(block, sizes):
             mean, offsets = pivot[0][:, None], block["levels"] - pivot[1][:, None]
             fitted = mean + slope[:, None] * offsets
             fitted = np.where(np.abs(fitted) < 1e-14 * np.abs(mean), 0.0, fitted)
@@ -140,7 +210,9 @@ class Trend(Design):
                 _caution_limits(block, mean, offsets, slope, results)
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
-        return pooled_draws(_estimator(row), sizes, common_sd(row)[0], sizes.sum() - len(sizes), rng, count)
+        return pooled_draws(
+            _fitted_by(row, sizes[None]), sizes, common_sd(row)[0], sizes.sum() - len(sizes), rng, count
+        )
 
 
 def _caution_limits(block: Block, mean: Array, offsets: Array, slope: Array, results: Results) -> None:

@@ -25,6 +25,7 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _SMALL_GROUP = 10
+_SMALL_FOR_LEVEL = 50
 
 
 @dataclass(frozen=True)
@@ -136,13 +137,19 @@ class Welch(Design):
         return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        least = row_min(np.where(block["contrast"] != 0, sizes, np.inf))
         if block.word("scale") == "standardized":
             unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
             se = unit * np.sqrt(row_sum(weights / sizes))
             implied, given = found["effect"] * se / found["se"], true_effect(block, block["contrast"])
             results.put(standardized_effect=found["effect"], se=se, effect=np.where(np.isnan(given), implied, given))
+            results.caution(
+                (least < _SMALL_FOR_LEVEL) & (block.get("null_value", 0) != 0),
+                f"A compared group has fewer than {_SMALL_FOR_LEVEL} subjects, where the standardized test against a "
+                "null other than 0 is an approximation: its real type I error rate can be well above alpha.",
+            )
         results.caution(
-            (row_min(np.where(block["contrast"] != 0, sizes, np.inf)) < _SMALL_GROUP) & (not setup.question.observed),
+            (least < _SMALL_GROUP) & (not setup.question.observed),
             f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
             "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),
         )

@@ -2,7 +2,7 @@
 
 When the correlations are products λᵢλⱼ, as in comparisons with a control, the statistics are independent given one
 shared normal, and two-dimensional quadrature is exact to about 1e-8. Any other family, singular or not, is integrated
-over a fixed Sobol sequence, to about 3e-4.
+over a fixed Sobol sequence, usually to 4e-4 and at worst to about 2e-3.
 """
 
 from collections.abc import Callable

@@ -27,6 +27,8 @@ class Effect(Question):
         if multiplier is not None:
             problem.results.put(multiplier=multiplier)
             block = block.adding(multiplier=multiplier)
+        else:
+            block = block.adding(**test.as_input(problem.sizes))
         return replace(problem, test=test, block=block).answered(problem.sizes, power, critical)
 
     def result_columns(self, setup: Setup) -> list[str]:

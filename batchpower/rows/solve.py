@@ -1,9 +1,12 @@
 """Solving a block: the steps that every question shares, around the one that differs."""
 
+from functools import partial
+
 import numpy as np
 
 from batchpower.arrays import Array, Text, missing_rows, row_sum
 from batchpower.designs import DESIGNS
+from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.inference.rounding import enrolment
 from batchpower.questions import QUESTIONS
@@ -43,7 +46,15 @@ def power_curve(analysis: Analysis) -> Curve | None:
 def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
     """Answer the question in the rows of one part that allow it."""
     design = DESIGNS[setup.design]
+    part = design.resolve(part, setup, results)
     test = choose_test(part.word).pose(design, part, setup, results)
+    results.invalid(
+        part.word("cost_by") == "enrolled"
+        and part.word("dropout_by") == "total"
+        and "dropout" in part
+        and setup.arms > 1,
+        "To pay for the enrolled, each group's enrolment must be known. Use dropout_by: group.",
+    )
     if "power" in part:
         results.invalid(part["power"] <= part["alpha"], "The target power must be above alpha.")
     sizes = design.given_sizes(part, setup) if setup.question.sized else np.empty((0, setup.arms))
@@ -57,21 +68,32 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
 def _finish(problem: Problem) -> None:
     block, sizes, results, total = problem.block, problem.sizes, problem.results, row_sum(problem.sizes)
     assert problem.critical is not None
-    found = problem.test.statistics(sizes, problem.critical) | _logistics(block, sizes, total)
+    found = problem.test.statistics(sizes, problem.critical) | _logistics(problem.design, block, sizes, total)
     if problem.power is not None:
         found["power"] = problem.power
     results.invalid(~np.isfinite(sum(values for values in found.values() if values.ndim == 1)), OUT_OF_RANGE)
     results.put(group_sizes=sizes, n_total=total, **found, **({"n": sizes[:, 0]} if problem.setup.equal_groups else {}))
     problem.design.finish(block, problem.setup, sizes, found, results)
+    problem.test.caution(problem.design, block, problem.setup, sizes, results)
+    if problem.power is not None:
+        problem.design.review(block, sizes, found, partial(_again, problem), results)
     if "simulations" in block:
         simulate(problem)
 
 
-def _logistics(block: Block, sizes: Array, total: Array) -> dict[str, Array]:
+def _again(problem: Problem, rows: Array, words: dict[str, str]) -> Found:
+    some = problem.take(rows)
+    block = some.block.adding(**{key: Text.constant(word) for key, word in words.items()})
+    test = choose_test(block.word).pose(some.design, block, some.setup, Results(len(block)))
+    power, critical = test.evaluate(some.sizes)
+    return test.statistics(some.sizes, critical) | {"power": power}
+
+
+def _logistics(design: Design, block: Block, sizes: Array, total: Array) -> dict[str, Array]:
     """Enrolment and cost."""
     found = {}
     if "unit_costs" in block:
-        found["cost"] = block["overhead"] + row_sum(block["unit_costs"] * sizes)
+        found["cost"] = block["overhead"] + design.pricing(block).of(sizes)
     rate = block.get("dropout", 0)
     if block.word("dropout_by") == "group":
         found["enrolled_group_sizes"] = enrolment(sizes, rate[:, None])
@@ -82,11 +104,14 @@ def _logistics(block: Block, sizes: Array, total: Array) -> dict[str, Array]:
 
 
 def _merged(column: Column, given: Array | Text | None, result: Array | Text | None) -> Array | Text:
-    """A row's input where it has one, and its result otherwise."""
+    """A row's input where it has one, and its result otherwise. A word that a design had to change is shown changed."""
     if given is None:
         empty = np.full((1, 1) if column.kind == "vector" else 1, np.nan)
         return result if result is not None else Text.constant("") if column.kind == "text" else empty
-    if result is None or isinstance(given, Text):
+    if result is None:
         return given
+    if isinstance(given, Text):
+        assert isinstance(result, Text)
+        return choose_rows(result.codes > 0, result, given)
     missing = missing_rows(given)
     return choose_rows(missing, result, given) if missing.any() else given

@@ -7,6 +7,7 @@ import numpy as np
 from batchpower.arrays import Array, row_sum
 from batchpower.designs.shared.design import Design
 from batchpower.designs.shared.model import Moments
+from batchpower.designs.shared.results import Results
 from batchpower.inference.multivariate import joint_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -35,6 +36,14 @@ class JointTest(FamilyTest):
             joint = joint_of(self.directions(sizes, int(row)))
             power[row] = joint.power(low[row], high[row], inside=inside, t=t[row, 0], df=df[row, 0], every=self.every)
         return power * (moments.df >= 1), hypothesis.shown(critical)
+
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+        super().caution(design, block, setup, sizes, results)
+        results.caution(
+            setup.question.free_sizes and not self.every and len(self.members) > 1,
+            "A search for the power to reject any contrast favours the easiest one, and can starve the other groups. "
+            "To give every contrast its power, use power_type: weakest or all.",
+        )
 
     def simulate(self, design: Design, row: Block, setup: Setup, sizes: Array, critical: Array) -> tuple[float, float]:
         assert self.family is not None

@@ -17,7 +17,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-from batchpower.stat_tests.shared.contrast import ContrastTest, check_adjustment, family_of, hypothesis_of
+from batchpower.stat_tests.shared.contrast import ContrastTest, check_adjustment, hypothesis_of
 from batchpower.stat_tests.shared.test import Curve, Detected, batches, random_stream
 
 _LARGEST_NCP = 1e150
@@ -46,9 +46,9 @@ class TTest(ContrastTest):
     def pose(cls, design: Design, block: Block, setup: Setup, results: Results) -> Self:
         hypothesis, method = hypothesis_of(block, results), block.word("adjust")
         adjustment = Adjustment(method, block["alpha"], setup.family.count, setup.means)
-        family = family_of(block, setup) if method == "dunnett" else None
+        family = setup.family.on_levels(block.columns)["contrast"] if method == "dunnett" else None
         test = cls(design.model(block, setup, results), hypothesis, adjustment, family)
-        check_adjustment(test, design.unpooled(block, setup), block, results)
+        check_adjustment(test, design, block, setup, results)
         return test
 
     @property
@@ -57,7 +57,11 @@ class TTest(ContrastTest):
 
     @property
     def bounded(self) -> bool:
-        return self.family is None
+        return self.family is None and self.model.steady
+
+    @property
+    def separable(self) -> bool:
+        return self.bounded and self.model.separable
 
     def with_effect(self, effect: Array) -> Self:
         return replace(self, model=self.model.with_effect(effect))
@@ -142,6 +146,9 @@ class TTest(ContrastTest):
             moments.effect == 0, "The contrast of these means is 0, so no multiplier of them gives an effect."
         )
         return Detected(self.with_effect(effect), power, t, effect / moments.effect)
+
+    def as_input(self, sizes: Array) -> Found:
+        return {self.estimate or "effect": self.model.effect}
 
     def effect_curve(self, block: Block, sizes: Array, steps: Array) -> Curve:
         hypothesis, effect = self.hypothesis, float(self.model.effect[0])

@@ -86,3 +86,12 @@ def test_a_planned_effect_never_replaces_the_observed_one():
     }
     assert row(**observed, defaults={"standardized_effect": 0.1})["statistic"] == pytest.approx(4)
     assert "standardized_effect has no meaning" in refusal(observed | {"standardized_effect": 0.1})
+
+
+def test_mean_squares_give_the_pooled_errors_degrees_of_freedom():
+    keys = {"solve_for": "p_value", "ms_subjects": 20, "ms_error": 4.5, "n": 6}
+    found = row(**keys, design="repeated", means=[0, 1, 2, 2.8], contrast="linear")
+    assert (found["df"], found["method"]) == (15, "univariate")
+    assert found["p_value"] == pytest.approx(2 * stats.t.sf(9.4 / np.sqrt(20 * 4.5 / 6), 15))
+    mixed = rows(**keys, design="mixed", effect=1, contrast=[-1, 1], time_contrast=[[-1, 0, 1], [0, 0, 1]])
+    assert [one["df"] for one in mixed] == [20, 10]

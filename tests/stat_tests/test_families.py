@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from benchmarks import family_accuracy
 from tests.helpers import DESIGNS, row, rows
 
 FAMILY = {"design": "oneway", "solve_for": "power", "means": [0, 0.4, 0.9, 1.3], "sd": 1}
@@ -99,3 +100,8 @@ def test_a_familys_multiplier_where_power_rises_and_falls(keys, expected):
     """One contrast decides each case. A t test on 147 df needs 2.820 standard errors of 0.2, or 2.498 one-sided."""
     found = row(design="oneway", solve_for="effect", contrast="vs_control", sd=1, n=50, power=0.8, **keys)
     assert found["power"] == pytest.approx(0.8, abs=1e-8) and found["multiplier"] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_random_general_family_is_within_the_stated_bound(seed):
+    assert family_accuracy.error(seed)[1] < 3e-3

@@ -1,13 +1,15 @@
 """What a design must provide, and the parts that most designs share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.designs.shared.model import Model
+from batchpower.designs.shared.pricing import Pricing
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
 from batchpower.inference.rounding import Allocation
@@ -17,6 +19,8 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 Found = dict[str, Array]
+# Takes some rows and other words for them, and gives the results that the same sizes then have.
+Again = Callable[[Array, dict[str, str]], Found]
 
 
 class Detail(NamedTuple):
@@ -47,6 +51,14 @@ class Design(ABC):
     details: ClassVar[tuple[Detail, ...]] = ()
     figures: ClassVar[tuple[str, ...]] = ()
 
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        """Turn the design's own ways of saying things into those that the model and the test read."""
+        return block
+
+    def pricing(self, block: Block) -> Pricing:
+        dropout = block["dropout"] if block.word("cost_by") == "enrolled" and "dropout" in block else None
+        return Pricing(block["unit_costs"], dropout)
+
     def given_sizes(self, block: Block, setup: Setup) -> Array:
         """The sizes of a question that is given them, rows by groups."""
         if "group_sizes" in block:
@@ -71,6 +83,13 @@ class Design(ABC):
         """Add the design's own results and cautions to solved rows. `found` has the test's results."""
         if "variance" in block:
             results.put(sd=common_sd(block))
+
+    def review(self, block: Block, sizes: Array, found: Found, again: Again, results: Results) -> None:
+        """Where the row's method flatters it, caution with what a stricter method gives."""
+
+    def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        """What its phrases need to know of a solved row, beyond the columns."""
+        return {}
 
     def tested(self, block: Block, sizes: Array) -> Block:
         """Fill in the coefficients that depend on the sizes."""

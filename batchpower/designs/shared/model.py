@@ -29,11 +29,18 @@ class Model(Rows):
     unit: Array
     weights: Array
     lost: Array
-    per_subject: int = 1
+    per_subject: Array | float = 1
 
     smallest_group: ClassVar[int] = 1
     # With a pooled variance, ν is the same in every sample, and power never falls when a subject is added.
     pooled: ClassVar[bool] = True
+    # Whether ω² has the form above.
+    separable: ClassVar[bool] = True
+
+    @property
+    def steady(self) -> bool:
+        """Whether `effect_range` holds."""
+        return True
 
     def variance(self, sizes: Array) -> Array:
         """ω² in squared units."""

@@ -33,6 +33,11 @@ class WithinSubjects(Design):
         results.put(**derived(block, setup.times or setup.means))
 
 
+def pools_error(block: Block, setup: Setup) -> bool:
+    """Whether the test is made from an observed error mean square, which pools the error over the times."""
+    return setup.question.observed and "ms_error" in block
+
+
 def derived(block: Block, times: int) -> dict[str, Array]:
     """The SD and correlation that the row implies. An ANOVA table has E(MS subjects)/E(MS error) = 1 + Mρ/(1 - ρ)."""
     if "ms_error" not in block:

@@ -74,7 +74,7 @@ def _solve(problem: Problem) -> Problem | None:
     live.results.put(
         formula_sizes=formula,
         balanced_n=balanced,
-        balanced_cost=block["overhead"] + balanced * row_sum(block["unit_costs"]),
+        balanced_cost=block["overhead"] + live.design.pricing(block).of(balanced[:, None]),
         balanced_power=np.where(np.isnan(balanced), np.nan, live.test.power(equal)),
     )
     live.results.put_words("optimality", _OPTIMALITY, proven)
@@ -103,14 +103,14 @@ def _reject_impossible(problem: Problem) -> None:
     )
     reject_hopeless(problem, np.ones((1, groups)))
     if "budget" in block:
-        cheapest = block["overhead"] + size_limits(problem)[0][:, 0] * row_sum(block["unit_costs"])
+        cheapest = block["overhead"] + problem.design.pricing(block).of(size_limits(problem)[0])
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."
         problem.results.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
 
 
 def _formula_sizes(problem: Problem) -> Array:
     """Sizes in the ratio |c|σ/√cost (Luh & Guo 2016), not rounded, that spend the budget or meet the target."""
-    test, costs = _contrast_test(problem), problem.block["unit_costs"]
+    test, costs = _contrast_test(problem), problem.design.pricing(problem.block).rates
     ratio = np.sqrt(test.model.weights / costs)
     ratio = ratio / row_max(ratio)[:, None]
     if "budget" in problem.block:
@@ -129,8 +129,9 @@ def _balanced_size(problem: Problem) -> Array:
     """The size of each group in the equal-groups answer, or NaN where there is none."""
     block, (least, most), ones = problem.block, size_limits(problem), np.ones((1, problem.setup.arms))
     if "budget" in block:
-        affordable = np.floor((block["budget"] * (1 + COST_TIE) - block["overhead"]) / row_sum(block["unit_costs"]))
-        size = np.minimum(affordable, most[:, 0])
+        pricing = problem.design.pricing(block)
+        paid = np.floor((block["budget"] * (1 + COST_TIE) - block["overhead"]) / row_sum(pricing.costs))
+        size = np.minimum(pricing.analysed(paid[:, None]), most)[:, 0]
         return np.where(problem.test.df(size[:, None] * ones) >= 1, size, np.nan)
     found = smallest(problem.test, Allocation.of(ones, "ratio"), problem.target, least, most)
     return np.where(np.isnan(found.power), np.nan, found.step)

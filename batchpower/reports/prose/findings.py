@@ -1,6 +1,5 @@
 """What an analysis shows across its grid."""
 
-import math
 import re
 from collections import Counter
 
@@ -30,14 +29,18 @@ def finding(digest: Digest) -> tuple[str, str]:
     question = narrator.about().question
     rows = {name: digest.extremes[name][1] if digest.extremes else None for name in ("lowest", "highest", "hardest")}
 
-    def show(value: float) -> str:
+    def show(row: Row) -> str:
         return (
-            numbers.percent(value)
+            numbers.percent(row[answer.name])
             if answer.name == "power"
-            else numbers.cell(value, answer).replace("<", "below ").replace(">", "above ")
+            else numbers.in_row(row, answer).replace("<", "below ").replace(">", "above ")
         )
 
+    def average(value: float) -> str:
+        return show((rows["hardest"] or {}) | {answer.name: round(value) if answer.kind == "whole" else value})
+
     influence = digest.strongest_influence()
+    deciders, blockers = _deciders(digest) if question.deciding() else ([], [])
     text = (
         environment()
         .get_template("reports/prose/finding.j2")
@@ -49,19 +52,20 @@ def finding(digest: Digest) -> tuple[str, str]:
             question=question,
             noun=question.noun(),
             unit=" subjects" if answer.kind == "whole" else "",
-            show=lambda row: show(row[answer.name]),
+            show=show,
             detail=lambda row: narrator.about(row).question.detail(),
             first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",
             hardest_at=one_line(row_settings(digest, rows["hardest"])) if rows["hardest"] else "",
             influence=influence
             and {
                 "label": lower(axis_column(influence.axis).label),
-                "low": show(round(influence.low) if answer.kind == "whole" else influence.low),
-                "high": show(round(influence.high) if answer.kind == "whole" else influence.high),
+                "low": average(influence.low),
+                "high": average(influence.high),
                 "low_at": one_line(setting(influence.axis, influence.low_position)),
                 "high_at": one_line(setting(influence.axis, influence.high_position)),
             },
-            deciders=_deciders(digest) if question.deciding() else [],
+            deciders=deciders,
+            blockers=blockers,
             complete=digest.complete,
             ranked=digest.question.ranks_rows(answer.name, digest.kept.values()),
             **rows,
@@ -71,23 +75,26 @@ def finding(digest: Digest) -> tuple[str, str]:
     return one_line(headline), one_line(rest)
 
 
-def _deciders(digest: Digest) -> list[tuple[str, int]]:
-    """The hardest contrast of a family, counted over the combinations of the other inputs.
+def _deciders(digest: Digest) -> tuple[list[tuple[str, int]], list[str]]:
+    """The hardest contrast of a family, counted over the combinations of the other inputs, and the unsolved ones.
 
-    One that cannot reach its target is the hardest of all. Of a large grid, only the most demanding row is known.
+    Where one is unsolved, none decides. Of a large grid, only the most demanding row is known.
     """
     setup = digest.analysis.setup
     axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
     is_family = "adjust" in setup.keys or any("contrast_label" in axis.values for axis in axes)
     if not axes or not is_family or not digest.extremes:
-        return []
-    hardest: dict[tuple[int, ...], tuple[tuple[float, float], Row]] = {}
+        return [], []
+    families: dict[tuple[int, ...], list[Row]] = {}
     overall = digest.extremes["hardest"][1]
     for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
-        if row["status"] != "invalid" and row.get("power_type") in (None, "each"):
-            others = tuple(at for key, at in position.items() if key not in CONTRAST_KEYS)
-            demand = (row["n_total"], -round(row["power"], 9)) if row["status"] == "ok" else (math.inf, 0)
-            if others not in hardest or demand > hardest[others][0]:
-                hardest[others] = demand, row
-    names = (" by ".join(row_label(axis, row) for axis in axes) for _, row in hardest.values())
-    return Counter(map(one_line, names)).most_common()
+        if row.get("power_type") in (None, "each") and (digest.complete or not digest.unsolved):
+            families.setdefault(tuple(at for key, at in position.items() if key not in CONTRAST_KEYS), []).append(row)
+
+    def name(row: Row) -> str:
+        return one_line(" by ".join(row_label(axis, row) for axis in axes))
+
+    solved = (rows for rows in families.values() if all(row["status"] == "ok" for row in rows))
+    hardest = (max(rows, key=lambda row: (row["n_total"], -round(row["power"], 9))) for rows in solved)
+    unsolved = (row for rows in families.values() for row in rows if row["status"] == "unattainable")
+    return Counter(map(name, hardest)).most_common(), list(dict.fromkeys(f"“{name(row)}”" for row in unsolved))

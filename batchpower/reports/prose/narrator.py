@@ -1,14 +1,19 @@
 """Putting a paragraph together from what a row's design, test and question say."""
 
 import re
-from collections import defaultdict
+from collections import ChainMap, defaultdict
+from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from batchpower.reports.counts import StatusCounts
+from batchpower.reports.prose import numbers
 from batchpower.reports.prose.phrases import Phrases, templates_of
-from batchpower.reports.views import axis_label
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.spec.planning.block import Columns
 from batchpower.stat_tests import choose_test, possible_tests
 from batchpower.stat_tests.shared.test import Test
 
@@ -33,21 +38,36 @@ class Narrator:
             "answer": counts.answer,
             "group_names": analysis.group_names,
             "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
-            "members": self._members,
+            "defaults": {key: parameter.default for key, parameter in PARAMETERS.items()},
             "some": lambda key, word: key in setup.keys and word in setup.words[key],
             "contrast_names": PARAMETERS["contrast"].choices,
             "worked_out": (*POLYNOMIALS, "most_powerful"),
         }
 
-    def _members(self) -> list[str]:
-        axis = next(axis for axis in self.counts.analysis.grid.axes if axis.key == "contrast")
-        return [axis_label(axis, at) for at in range(axis.size)]
+    def _members(self, row: Row) -> list[Row]:
+        """Each contrast of the family as a row would have it: its label and coefficients, by key."""
+        family = self.counts.analysis.setup.family
+        levels: Columns = {key: np.array([row[key]]) for key in ("levels", "time_levels") if row[key]}
+        by_key = [
+            [
+                {key: values.tolist(), f"{key}_label": one.label}
+                for one, values in zip(family.members[key], all_values[0], strict=True)
+            ]
+            for key, all_values in family.on_levels(levels).items()
+        ]
+        return [dict(ChainMap(*parts)) for parts in product(*by_key)]
 
     def about(self, row: Row | None = None, test: type[Test] | None = None) -> Speakers:
         """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
         values: Row = defaultdict(lambda: None, row or {})
         test, design = test or choose_test(values.get), self.counts.design
-        context = self.context | {"r": values, "estimate": test.estimate or design.estimate}
+        values.update(design.facts(values) if row else {})
+        context = self.context | {
+            "r": values,
+            "estimate": test.estimate or design.estimate,
+            "members": partial(self._members, values),
+            "beside_null": partial(numbers.beside, references=numbers.nulls(values)),
+        }
         files = [templates_of(owner) for owner in (type(design), test, type(self.counts.question), Narrator)]
         speakers = Speakers(*(Phrases(templates, context) for templates in files))
         context |= speakers._asdict()

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from batchpower.spec.keys.columns import Column
@@ -26,10 +26,24 @@ def number(value: float) -> str:
     return _plain(value, 4)
 
 
+def beside(value: float, references: Iterable[float]) -> str:
+    """A computed value, with the further digits that keep its distance from a null value or a bound."""
+    gaps = [abs(value - reference) for reference in references if math.isfinite(value) and value != reference]
+    extra = math.floor(math.log10(abs(value))) - math.floor(math.log10(min(gaps))) - 1 if gaps and value else 0
+    return _plain(value, 4 + min(max(extra, 0), 9))
+
+
+def nulls(row: Mapping[str, Any]) -> list[float]:
+    """The values that a row's estimate is held against."""
+    return [value for value in (row.get("null_value"), *(row.get("bounds") or ())) if value is not None]
+
+
 def given(value: float) -> str:
     """An input: as it was typed, or as the fraction that a repeating decimal stands for."""
     if math.isinf(value) or float(f"{value:.10g}") == value:
         return _plain(value, 10)
+    if float(f"{value:.12g}") == value and abs(value) >= 1000:
+        return _plain(value, 12)
     fraction = exact(value)
     return str(fraction) if 1 < fraction.denominator <= 200 and abs(value) < 1 else _plain(value, 6)
 
@@ -76,8 +90,13 @@ def p_value(value: float) -> str:
     return "<0.0001" if value < 0.0001 else power(value)
 
 
-def p_relation(value: float) -> str:
-    """A p-value in a sentence: "p = 0.0312" or "p < 0.0001"."""
+def p_relation(value: float, alpha: float) -> str:
+    """A p-value in a sentence: "p = 0.0312" or "p < 0.0001". Rounding never takes it to the other side of alpha."""
+    if value < 0.0001 and alpha < 0.0001:
+        return f"p = {_plain(value, 4)}"
+    for places in range(5, 13) if (round(value, 4) > alpha) != (value > alpha) else ():
+        if (round(value, places) > alpha) == (value > alpha):
+            return f"p = {value:.{places}f}"
     return re.sub(r"^([<>]?)", lambda sign: f"p {sign[1] or '='} ", p_value(value))
 
 
@@ -102,6 +121,7 @@ def count(value: float, noun: str, plural: str = "") -> str:
     return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
 
 
+_ESTIMATES = ("effect", "slope", "standardized_effect", "ci_low", "ci_high")
 _STYLES: dict[str, Callable[[float], str]] = {
     "number": number,
     "input": given,
@@ -111,6 +131,14 @@ _STYLES: dict[str, Callable[[float], str]] = {
     "p": p_value,
     "code": lambda value: str(int(value)),
 }
+
+
+def in_row(row: Mapping[str, Any], column: Column) -> str:
+    """A row's value of a column. An estimate keeps the digits that set it apart from the null."""
+    value = row[column.name]
+    if column.style == "number" and column.name in _ESTIMATES and value is not None:
+        return beside(value, nulls(row))
+    return cell(value, column)
 
 
 def cell(value: Any, column: Column) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 from batchpower.designs.shared.design import Design
+from batchpower.designs.shared.pricing import enrolled_by_group
 from batchpower.reports.prose import numbers
 from batchpower.reports.views import lower
 
@@ -27,7 +28,7 @@ def environment() -> jinja2.Environment:
         "in_sentence": lower,
         "attached": _attached,
     }
-    templates.globals |= {"number": numbers.number, "money": numbers.money}
+    templates.globals |= {"number": numbers.number, "money": numbers.money, "enrolled": enrolled_by_group}
     return templates
 
 

@@ -74,7 +74,7 @@ def results_table(digest: Digest, rows: list[Row]) -> Grid:
     columns = [column for column in dict.fromkeys(columns) if column.name != "n_enrolled"]
     return Grid(
         [heading_of(column, digest) for column in columns],
-        [[numbers.cell(row[column.name], column) for column in columns] for row in rows],
+        [[numbers.in_row(row, column) for column in columns] for row in rows],
         [column.kind in ("number", "whole") for column in columns],
         frozenset(position for position, row in enumerate(rows) if row["status"] != "ok"),
     )
@@ -113,7 +113,7 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
 
 
 def _shown(column: Column, row: Row) -> str:
-    return numbers.cell(row[column.name], column)
+    return numbers.in_row(row, column)
 
 
 def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:

@@ -33,13 +33,13 @@ _POLISH_ROUNDS = 60
 def search_exactly(search: Search) -> bool:
     """Improve the search's best design, and say whether it is proven optimal."""
     test = search.test
-    if search.best is None and test.monotone:  # The largest affordable designs were among the first ones tried.
-        return True
+    if search.best is None and test.monotone and (search.target or search.pricing.dropout is None):
+        return True  # The largest affordable designs were among the first ones tried.
     if test.model.approximate:
         _approach(search, None)
         return False
-    if not test.bounded:
-        return _search_joint(search)
+    if not test.separable:
+        return _search_boxes(search)
     passes = _Passes(search)
     if not passes.test.additive:
         # Its optimum can lie far from the classical design, and its passes need a close start.
@@ -62,7 +62,7 @@ class _Passes:
         self.traced: tuple[tuple[float, float], Frontier] | None = None
 
     def prove(self) -> bool:
-        search, widths = self.search, self._widths()
+        search, widths = self.search, _widths(_SWEEP_WIDTHS if self.test.additive else _BOX_WIDTHS, self.search)
         if search.target is None:
             return any(search.best_power >= CERTAIN or self._stronger(search.budget, width) for width in widths)
         target = search.target
@@ -73,10 +73,6 @@ class _Passes:
         if search.best is None or target == CERTAIN:
             return cheapest
         return any(self._stronger(search.best_cost, width) for width in widths) and cheapest
-
-    def _widths(self) -> tuple[int, ...]:
-        table = _SWEEP_WIDTHS if self.test.additive else _BOX_WIDTHS
-        return next(widths for most, widths in table if len(self.search.costs) <= most)
 
     def _cheaper(self) -> float:
         return min(self.search.best_cost - self.search.granule, self.search.best_cost * (1 - 1e-11))
@@ -148,17 +144,29 @@ def _neighbours(search: Search, design: Array) -> Array:
     return np.unique(np.clip(design + np.array(moves), search.least, search.most), axis=0)
 
 
-def _search_joint(search: Search) -> bool:
-    """A joint power is slow and its ceiling loose, so a proof is tried only if it leaves few designs."""
-    if search.target and search.test.ceiling(search.least[None], search.most[None])[0] < search.target:
+def _search_boxes(search: Search) -> bool:
+    """Rule out boxes of sizes by the test's ceiling. Where power is slow, only a proof that leaves few is tried."""
+    test = search.test
+    if search.target and test.ceiling(search.least[None], search.most[None])[0] < search.target:
         return True
     _approach(search, None)
-    power = search.target or search.best_power - POWER_TIE
-    budget = search.spendable(search.cost_to_match)
-    designs, complete = halve_boxes(
-        search, lambda low, high: search.test.ceiling(low, high) - power + 1e-6, budget, _JOINT_DESIGNS
-    )
-    if complete and len(designs) <= _JOINT_DESIGNS:
-        search.offer(designs)
-        return True
+    if not test.slow and not test.bounded:
+        return False
+
+    def promise(low: Array, high: Array) -> Array:
+        return (
+            test.ceiling(low, high) - (search.target or search.best_power - POWER_TIE) + (1e-6 if test.slow else 1e-10)
+        )
+
+    for width in (_JOINT_DESIGNS,) if test.slow else _widths(_BOX_WIDTHS, search):
+        designs, complete = halve_boxes(search, promise, search.spendable(search.cost_to_match), width)
+        complete &= not test.slow or len(designs) <= _JOINT_DESIGNS
+        if complete or not test.slow:
+            search.offer(designs)
+        if complete:
+            return True
     return False
+
+
+def _widths(table: tuple[tuple[float, tuple[int, ...]], ...], search: Search) -> tuple[int, ...]:
+    return next(widths for most, widths in table if len(search.costs) <= most)

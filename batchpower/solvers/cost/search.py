@@ -7,7 +7,8 @@ from math import gcd, lcm
 
 import numpy as np
 
-from batchpower.arrays import Array, chunks, row_sum
+from batchpower.arrays import Array, chunks
+from batchpower.designs.shared.pricing import Pricing
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import size_limits
 from batchpower.spec.reading.numerals import exact
@@ -24,7 +25,7 @@ class Search:
     """Without a `target`, the goal is the most power within `budget`. Costs here leave out the overhead."""
 
     test: ContrastTest
-    costs: Array
+    pricing: Pricing
     least: Array
     most: Array
     formula: Array
@@ -36,18 +37,23 @@ class Search:
 
     @classmethod
     def of(cls, row: Problem, formula: Array) -> "Search":
-        block, costs = row.block, row.block["unit_costs"][0]
+        block, pricing = row.block, row.design.pricing(row.block)
         assert isinstance(row.test, ContrastTest)
-        least, most = (limit[0] * np.ones(len(costs)) for limit in size_limits(row))
+        least, most = (limit[0] * np.ones(row.setup.arms) for limit in size_limits(row))
         if "budget" not in block:
-            return cls(row.test, costs, least, most, formula, float(block["power"][0]), float(row_sum(costs * most)))
+            return cls(row.test, pricing, least, most, formula, float(block["power"][0]), float(pricing.of(most)[0]))
         budget = block["budget"][0] * (1 + COST_TIE) - block["overhead"][0]
-        return cls(row.test, costs, least, most, formula, None, float(budget))
+        return cls(row.test, pricing, least, most, formula, None, float(budget))
+
+    @cached_property
+    def costs(self) -> Array:
+        """The rates by which bounds are formed. A design's own cost can be higher, by the rounding of enrolment."""
+        return self.pricing.rates[0]
 
     @cached_property
     def granule(self) -> float:
         """The step between possible costs: the greatest common divisor of the unit costs."""
-        fractions = [exact(cost) for cost in self.costs]
+        fractions = [exact(cost) for cost in self.pricing.costs[0]]
         scale = lcm(*(cost.denominator for cost in fractions))
         return float(Fraction(gcd(*(int(cost * scale) for cost in fractions)), scale))
 
@@ -58,7 +64,9 @@ class Search:
 
     def reach(self, budget: float, low: Array, high: Array) -> Array:
         """`high`, cut to what each group can have when the others are at `low`."""
-        return np.minimum(high, low + np.floor((budget - row_sum(low * self.costs))[..., None] / self.costs))
+        pricing, rows = self.pricing, np.atleast_2d(low)
+        more = np.floor((budget - pricing.of(rows))[:, None] / pricing.costs)
+        return np.minimum(high, pricing.analysed(pricing.paid(rows) + more).reshape(low.shape))
 
     @property
     def cost_to_match(self) -> float:
@@ -70,6 +78,11 @@ class Search:
         """The best design, or failing that the classical one."""
         return np.clip(np.ceil(self.formula), self.least, self.most) if self.best is None else self.best
 
+    @property
+    def _rounding(self) -> float:
+        """The most that rounding enrolment up can add to a cost."""
+        return 0.0 if self.pricing.dropout is None else float(self.pricing.costs.sum())
+
     def first_designs(self, balanced: float) -> Array:
         """Cheap guesses: the classical design rounded, the balanced one, and the extremes."""
         designs = [self.least, self.most, np.full(len(self.costs), np.nan_to_num(balanced))]
@@ -77,8 +90,8 @@ class Search:
             designs += [np.ceil(self.formula * factor) + extra for factor, extra in ((1, 0), (1, 1), (1.2, 1), (2, 2))]
         else:
             wanted = np.maximum(self.formula - self.least, 0)
-            spare = (self.budget - self.costs @ self.least) / max(self.costs @ wanted, 1e-300)
-            designs.append(np.minimum(self.least + np.floor(wanted * spare), self.most))
+            spare = (self.budget - self.costs @ self.least - self._rounding) / max(self.costs @ wanted, 1e-300)
+            designs.append(np.minimum(self.least + np.floor(wanted * max(spare, 0)), self.most))
             for base in (self.least, designs[-1]):  # What is left of the budget goes to one group.
                 designs += list(np.where(np.eye(len(base), dtype=bool), self.reach(self.budget, base, self.most), base))
         return np.clip(designs, self.least, self.most)
@@ -87,7 +100,7 @@ class Search:
         """Keep the best of these designs if it beats the best so far, and say whether it did."""
         before = (self.best_cost, self.best_power)
         for part in chunks(len(designs), 1 if self.test.slow else 16_384):
-            costs = row_sum(designs[part] * self.costs)
+            costs = self.pricing.of(designs[part])
             affordable = costs <= self.cost_to_match * (1 + COST_TIE)
             if affordable.any():
                 self._compare(designs[part][affordable], costs[affordable])

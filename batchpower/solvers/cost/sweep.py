@@ -66,7 +66,9 @@ def _ranges(search: Search, cap: float, budget: float, high: Array) -> tuple[Arr
     # A group without weight only adds degrees of freedom, and then only if no cheaper group could do that.
     cheapest = int(np.lexsort((-weights, costs))[0])
     outdone = (np.arange(len(costs)) != cheapest) & (budget / costs[cheapest] <= search.most[cheapest])
-    pointless = outdone & search.test.monotone if search.test.model.pooled else True
+    pointless = (
+        outdone & (search.test.monotone and search.pricing.dropout is None) if search.test.model.pooled else True
+    )
     return low, np.where((weights == 0) & pointless, np.minimum(low, high), high)
 
 

@@ -12,7 +12,7 @@ from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Rules
 
 # Keys that tune a question which was not asked. They mislead nobody, so they get a note and not an error.
-_HARMLESS = ("rounding", "min_n", "max_n", "search", "dropout", "dropout_by", "seed")
+_HARMLESS = ("rounding", "min_n", "max_n", "search", "dropout", "dropout_by", "cost_by", "seed")
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,11 @@ def settle_keys(
     for key in list(inputs.places):
         holders = [pattern for pattern in patterns if key in pattern.keys]
         if holders and all(rules.lonely(key, pattern.keys, inputs.question) for pattern in holders):
-            companions = listed(rules.companions(key, inputs.question))
-            _drop(
-                inputs,
-                key,
-                inherited,
-                log,
-                f"{key} has no effect without {companions}",
-                f"Add {companions}, or remove it.",
-            )
+            companions = rules.companions(key, inputs.question)
+            displaced = [other for other in inputs.places if all(other in rules.rivals(c) for c in companions)]
+            remedy = f"Replace {displaced[0]} with" if displaced else "Add"
+            message = f"{key} has no effect without {listed(companions)}"
+            _drop(inputs, key, inherited, log, message, f"{remedy} {listed(companions)}, or remove {key}.")
     for pattern in patterns:
         _report_rivals(set(pattern.own), inputs, rules, log, pattern.place)
     _report_missing(inputs, patterns, rules, log)

@@ -6,10 +6,11 @@ from math import isclose, prod
 from typing import Any, NamedTuple
 
 from batchpower.spec import limits
-from batchpower.spec.errors import Log, Place
+from batchpower.spec.errors import Log, Message, Place
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import Parameter
 from batchpower.spec.keys.rules import Rules
+from batchpower.spec.reading.numerals import show
 
 _COUNTS = {"groups": "group", "times": "time"}
 
@@ -41,6 +42,8 @@ def settle_lengths(inputs: Inputs, rules: Rules, log: Log) -> bool:
             log.error(
                 claim.place, "bounds must be two numbers, the lower and the upper", "For example, bounds: [-2, 2]"
             )
+    if len(log.errors) > errors and (keyed := list(_keyed_by_name(inputs))):
+        log.errors[errors:] = keyed
     if (
         len(log.errors) > errors
         or "group" not in inputs.lengths
@@ -49,6 +52,16 @@ def settle_lengths(inputs: Inputs, rules: Rules, log: Log) -> bool:
         return False
     _check_contents(inputs, log)
     return True
+
+
+def _keyed_by_name(inputs: Inputs) -> Iterator[Message]:
+    """A mapping of single numbers is a sweep of vectors of one, where its author meant one vector."""
+    for key, setting in inputs.settings.items():
+        single = all(isinstance(value, list) and len(value) == 1 for value in setting.values)
+        if setting.parameter.rank == "vector" and setting.labels and setting.size > 1 and single:
+            values, names = ", ".join(show(value[0]) for value in setting.values), ", ".join(setting.labels)
+            message = f"{key} is keyed by name, but a mapping is a sweep of whole vectors"
+            yield Message(setting.place, message, f"Write {key}: [{values}] and group_names: [{names}].")
 
 
 def _claims(inputs: Inputs, rules: Rules) -> Iterator[Claim]:

@@ -4,23 +4,72 @@ from collections import Counter
 
 import numpy as np
 
+from batchpower.arrays import row_sum, spread
+from batchpower.inference.rounding import Allocation
 from batchpower.spec.errors import Log, quoted
 from batchpower.spec.inputs import Inputs, Scenarios
 from batchpower.spec.keys.parameters import POLYNOMIALS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.contrast_axis import uneven_factor
+from batchpower.spec.planning.family import Family
+from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded
 from batchpower.spec.reading.numerals import show
 
+_SAMPLE = 1000
 
-def note_slips(inputs: Inputs, expanded: Expanded, rules: Rules, log: Log) -> None:
+
+def note_slips(inputs: Inputs, expanded: Expanded, family: Family, grid: Grid, rules: Rules, log: Log) -> None:
+    _note_total(inputs, grid, rules, log)
+    _note_values(inputs, log)
+    _note_family(inputs, expanded, family, log)
     _note_sweeps(inputs, rules, log)
     _note_levels(inputs, rules, log)
     if inputs.scenarios:
         _note_scenarios(inputs.scenarios, log)
+
+
+def _note_total(inputs: Inputs, grid: Grid, rules: Rules, log: Log) -> None:
+    """Look at the first rows and at an even selection, which between them meet most totals and allocations."""
+    if "n_total" not in inputs or grid.rows > 2**53:
+        return
+    numbers = np.append(np.arange(min(grid.rows, _SAMPLE)), np.linspace(0, grid.rows - 1, _SAMPLE).astype(np.int64))
+    for _, part in grid.take(np.unique(numbers)).parts():
+        if "n_total" in part and "allocation" in part:
+            sizes = Allocation.of(part["allocation"], "floor").sizes(part["n_total"])
+            totals = spread(part["n_total"], len(sizes))
+            for row in np.flatnonzero(row_sum(sizes) < totals)[:1]:
+                message = (
+                    f"n_total: {show(totals[row])} becomes {show(sizes[row].sum())}, since each group is rounded down"
+                )
+                remedy = "To use every subject, give group_sizes, or a total that the allocation divides."
+                return log.note(inputs.places["n_total"], message, remedy)
+
+
+def _note_values(inputs: Inputs, log: Log) -> None:
     for value, place in [pair for pair in inputs.each("alpha") if pair[0] > 0.5][:1]:
         remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
         log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
+    for setting in inputs.all("power"):
+        low = [(value, place) for value, place in setting if value < 0.5]
+        for value, place in low[:1] if setting.codes is not None or len(low) == len(setting.values) else ():
+            remedy = f"If that is the type II error rate, write power: {show(1 - value)}."
+            log.note(place, f"power is {show(value)}, so the study would miss the effect more often than not", remedy)
+    for matrix, place in inputs.each("covariance"):
+        if all(row[i] == 1 for i, row in enumerate(matrix)):
+            message = "covariance has 1 all down its diagonal, like a correlation matrix, so every SD is 1"
+            log.note(place, message, "If these are correlations, write correlation_matrix, and add sd or time_sds.")
+    if "budget" in inputs and "cost_by" not in inputs and any(rate for rate, _ in inputs.each("dropout")):
+        remedy = "To pay for all who are enrolled, add cost_by: enrolled. To confirm this, add cost_by: analysed."
+        log.note(inputs.places["budget"], "the budget does not cover the subjects who drop out", remedy)
+
+
+def _note_family(inputs: Inputs, expanded: Expanded, family: Family, log: Log) -> None:
+    idle = {"bonferroni", "sidak", "dunnett"} | ({"tukey", "scheffe"} if inputs.lengths["group"] == 2 else set())
+    if family.count == 1 and (methods := inputs.words("adjust") & idle):
+        message = f"adjust: {min(methods)} changes nothing, because the analysis has one contrast"
+        remedy = "List all the contrasts of the family here. For tests made elsewhere, divide alpha by their number."
+        log.note(inputs.places["adjust"], message, remedy)
     for setting in inputs.settings.values():
         contrasts = [str(contrast.coefficients) for contrast in expanded.get(id(setting), [])]
         if inputs.words("adjust") & {"bonferroni", "sidak"} and len(set(contrasts)) < len(contrasts):
@@ -31,9 +80,17 @@ def note_slips(inputs: Inputs, expanded: Expanded, rules: Rules, log: Log) -> No
 def _note_sweeps(inputs: Inputs, rules: Rules, log: Log) -> None:
     by_time = rules.lengths["arm"] == "one" or "time" in inputs.lengths
     spreads = ("time", "time_sds") if by_time else ("group", "group_sds with design: welch")
-    for key, (each, meant) in (("n", ("group", "group_sizes")), ("sd", spreads), ("variance", spreads)):
+    losses = ("group", "the highest, with dropout_by: group")
+    for key, (each, meant) in {
+        "n": ("group", "group_sizes"),
+        "dropout": losses,
+        "sd": spreads,
+        "variance": spreads,
+    }.items():
         count = (
-            inputs.lengths[rules.lengths["arm"]] if key == "n" else inputs.lengths.get("time", inputs.lengths["group"])
+            inputs.lengths[rules.lengths["arm"]]
+            if key in ("n", "dropout")
+            else inputs.lengths.get("time", inputs.lengths["group"])
         )
         setting = inputs.settings.get(key)
         if setting and not setting.span and setting.size == count > 1:

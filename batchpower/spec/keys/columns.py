@@ -52,7 +52,7 @@ RESULTS = (
     Column("n_enrolled", "whole", "Enrolled", "Subjects to enrol, allowing for dropout."),
     Column("n_dropouts", "whole", "Dropouts", "Subjects expected to be lost."),
     Column("enrolled_group_sizes", "vector", "Enrolled by group", "Subjects to enrol in each group."),
-    Column("cost", "number", "Cost", "The overhead plus the cost of the analysed subjects.", "money"),
+    Column("cost", "number", "Cost", "The overhead plus the cost of the subjects that `cost_by` counts.", "money"),
     Column("optimality", "text", "Optimality",
            "`proven` when no whole sizes do better, and `best_found` when that was not shown."),
     Column("formula_sizes", "vector", "Square-root rule",

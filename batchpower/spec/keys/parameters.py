@@ -25,6 +25,7 @@ class Parameter:
     """One key. `per` names what a vector has one value for.
 
     `label` is its plain name in reports, and `style` its number format. A `share` may be typed as a percentage.
+    `edition` counts the releases that added keys: see `spec.checking.editions`.
     """
 
     key: str
@@ -44,6 +45,7 @@ class Parameter:
     role: Role | None = None
     style: str = "input"
     column: str = ""
+    edition: int = 1
 
     @property
     def column_name(self) -> str:
@@ -139,9 +141,12 @@ _TABLE = (
               "Whether enrolment is rounded up for the total or in each group.", "group", "total",
               choices=("total", "group"), role="planning"),
     Parameter("unit_costs", "vector", "number", "Unit costs",
-              "The cost of one analysed subject in each group. By default, 1 each.", "[20, 50, 100]", above=0,
+              "The cost of one subject in each group. By default, 1 each.", "[20, 50, 100]", above=0,
               per="arm"),
     Parameter("overhead", "scalar", "number", "Overhead", "The fixed cost.", "5000", 0, least=0, style="money"),
+    Parameter("cost_by", "scalar", "word", "Subjects paid for",
+              "Who is paid for when there is dropout. `enrolled` also rounds enrolment up in each group.", "enrolled",
+              "analysed", choices=("analysed", "enrolled"), role="planning", edition=2),
     Parameter("budget", "scalar", "number", "Budget", "The most that the study may cost, overhead included.", "22000",
               least=0, role="budget", style="money"),
     Parameter("search", "scalar", "word", "Search",
@@ -194,10 +199,13 @@ _TABLE = (
     Parameter("slope", "scalar", "number", "Slope", "The change in the mean for one unit of level.", "-0.04"),
     Parameter("contrast_slope", "scalar", "number", "Contrast slope",
               "The change in the mean for one unit of the linear contrast's coefficients.", "-2"),
+    Parameter("fit", "scalar", "word", "Fit",
+              "`unweighted` gives each level's mean the same weight. `weighted` is the regression slope.", "weighted",
+              "unweighted", choices=("unweighted", "weighted"), edition=2),
     Parameter("baseline", "scalar", "number", "Baseline mean", "The mean at the first level, on which the line pivots.",
               "9"),
     Parameter("grand_mean", "scalar", "number", "Grand mean",
-              "The mean at the average level, on which the line pivots.", "5"),
+              "The mean at the average level (weighted, if the fit is), on which the line pivots.", "5"),
     Parameter("response_min", "scalar", "number", "Lowest plausible mean", "A fitted mean below this draws a caution.",
               "0"),
     Parameter("response_max", "scalar", "number", "Highest plausible mean",

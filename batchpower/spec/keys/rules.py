@@ -79,6 +79,11 @@ class Rules:
     def _one_with(self, role: str) -> Choice:
         return one_of(*(key for key, parameter in self.parameters.items() if parameter.role == role))
 
+    def default(self, key: str, inputs: Inputs) -> float | str | None:
+        return (
+            "group" if key == "dropout_by" and "enrolled" in inputs.words("cost_by") else self.parameters[key].default
+        )
+
     def rivals(self, key: str) -> set[str]:
         return {rival for choice in self.all_choices for rival in choice.rivals(key)}
 
@@ -95,6 +100,7 @@ class Rules:
         common = {
             "multiplier": ("means",),
             "dropout_by": ("dropout",),
+            "cost_by": ("dropout",),
             "seed": ("simulations",),
             "factor_contrasts": ("factors",),
             "levels": () if self.fixed_contrast else ("contrast",),

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
-import numpy as np
-
-from batchpower.arrays import Array
 from batchpower.spec import limits
 from batchpower.spec.checking.combination import settle_keys
 from batchpower.spec.checking.lengths import settle_lengths
@@ -16,27 +13,12 @@ from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Catalogue, Rules
-from batchpower.spec.planning.contrast_axis import Contrast, expand_contrasts
+from batchpower.spec.planning.contrast_axis import expand_contrasts
+from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded, plan
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.tables.scenarios import listed_scenarios, table_scenarios
-
-
-@dataclass(frozen=True)
-class Family:
-    """All the contrasts of an analysis: coefficients by row, and each one's degree if it is a polynomial.
-
-    `time_contrasts` is how many contrasts over time each of them is crossed with.
-    """
-
-    coefficients: Array
-    degrees: Array
-    time_contrasts: int = 1
-
-    @property
-    def count(self) -> int:
-        return len(self.coefficients) * self.time_contrasts
 
 
 @dataclass(frozen=True)
@@ -134,9 +116,14 @@ def build_analysis(
     if inputs.scenarios and inputs.scenarios.broken:
         return None
     grid = plan(inputs, patterns, expanded, rules)
-    note_slips(inputs, expanded, rules, log)
+    family = Family.of(inputs, expanded)
+    note_slips(inputs, expanded, family, grid, rules, log)
     keys = frozenset(grid.names)
-    words = {key: frozenset(inputs.words(key, p.default)) for key, p in rules.parameters.items() if p.kind == "word"}
+    words = {
+        key: frozenset(inputs.words(key, rules.default(key, inputs)))
+        for key, p in rules.parameters.items()
+        if p.kind == "word"
+    }
     arms = inputs.lengths[rules.lengths["arm"]]
     uneven = any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
     setup = Setup(
@@ -146,7 +133,7 @@ def build_analysis(
         means=inputs.lengths["group"],
         arms=arms,
         times=inputs.lengths.get("time", 0),
-        family=_family(inputs, expanded),
+        family=family,
         keys=keys,
         words=words,
         equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or inputs.question.free_sizes),
@@ -167,26 +154,6 @@ def _expand(inputs: Inputs, names: list[str], log: Log) -> Expanded:
             for setting in inputs.all(key):
                 expanded[id(setting)] = expand_contrasts(setting, labels, inputs.one("factors", {}), log)
     return expanded
-
-
-def _members(inputs: Inputs, expanded: Expanded, *keys: str) -> list[Contrast]:
-    """The contrasts that some row uses: the analysis's as listed, and each further one that a scenario gives."""
-    settings = [setting for key in keys for setting in inputs.all(key)]
-    columns = [setting.codes >= 0 for setting in settings if setting.codes is not None]
-    overridden = bool(columns) and np.any(columns, axis=0).all()
-    members = [one for setting in settings if setting.codes is None and not overridden for one in expanded[id(setting)]]
-    further = {str(one.coefficients): one for s in settings if s.codes is not None for one in expanded[id(s)]}
-    known = {str(one.coefficients) for one in members} if further else set()
-    return members + [one for text, one in further.items() if text not in known]
-
-
-def _family(inputs: Inputs, expanded: Expanded) -> Family:
-    if "adjust" not in inputs and "power_type" not in inputs:  # No row uses it, so many scenarios need not be compared.
-        return Family(np.full((1, inputs.lengths["group"]), np.nan), np.zeros(1))
-    members = _members(inputs, expanded, "contrast", "factor_contrasts")
-    coefficients = np.array([one.coefficients or [np.nan] * inputs.lengths["group"] for one in members])
-    crossed = len(_members(inputs, expanded, "time_contrast")) if "time_contrast" in inputs else 1
-    return Family(coefficients, np.array([one.degree for one in members]), crossed)
 
 
 def _check_joint_size(inputs: Inputs, setup: Setup, log: Log) -> None:

@@ -37,7 +37,7 @@ class Block:
         column = self.columns.get(key)
         return column.at(0) if isinstance(column, Text) else str(PARAMETERS[key].default or "")
 
-    def adding(self, **columns: Array) -> "Block":
+    def adding(self, **columns: Array | Text) -> "Block":
         return Block(self.numbers, self.columns | columns)
 
     def take(self, rows: Array | slice) -> "Block":

@@ -91,7 +91,9 @@ class Grid:
         return found | {keys[first]: early, keys[second]: late}
 
     def block(self, start: int, stop: int) -> Block:
-        numbers = np.arange(start, stop)
+        return self.take(np.arange(start, stop))
+
+    def take(self, numbers: Array) -> Block:
         swept = self.positions(numbers)
         positions = {axis.key: _narrow(swept.get(axis.key)) for axis in self.axes}
         columns: Columns = {}
@@ -109,7 +111,7 @@ class Grid:
             for name in next(axis for axis in self.axes if axis.key == "contrast").values:
                 family = Text.constant(self.merge.label) if name == "contrast_label" else missing_like(columns[name])
                 columns[name] = choose_rows(whole, family, columns[name])
-        return Block(numbers, _spaced(columns))
+        return _spaced(Block(numbers, columns))
 
     @property
     def names(self) -> list[str]:
@@ -117,19 +119,21 @@ class Grid:
         return list(dict.fromkeys(name for axis in self.axes for name in axis.values if name not in DEGREES.values()))
 
 
-def _spaced(columns: Columns) -> Columns:
-    """Build each polynomial on its row's levels. `levels` serves whichever of the groups and the times it fits."""
-    arrays = {name: column for name, column in columns.items() if not isinstance(column, Text)}
-    spaced = {name: column for name, column in columns.items() if name not in DEGREES.values()}
-    for key, sources in (("contrast", ("levels",)), ("time_contrast", ("time_levels", "levels"))):
-        fitting = [
-            arrays[s] for s in sources if key in arrays and s in arrays and arrays[s].shape[1] == arrays[key].shape[1]
-        ]
-        if fitting:
-            levels = np.where(np.isnan(fitting[0]), fitting[-1], fitting[0])
+def levels_of(key: str, length: int, columns: Columns) -> Array | None:
+    """The levels of a contrast's polynomials. `levels` serves whichever of the groups and the times it fits."""
+    given = (columns.get(source) for source in (("levels",) if key == "contrast" else ("time_levels", "levels")))
+    fitting = [levels for levels in given if isinstance(levels, np.ndarray) and levels.shape[1] == length]
+    return np.where(np.isnan(fitting[0]), fitting[-1], fitting[0]) if fitting else None
+
+
+def _spaced(block: Block) -> Block:
+    """Build each polynomial on its row's levels."""
+    columns = {name: column for name, column in block.columns.items() if name not in DEGREES.values()}
+    for key in DEGREES.keys() & columns.keys():
+        if (levels := levels_of(key, block[key].shape[1], columns)) is not None:
             with np.errstate(all="ignore"):
-                spaced[key] = on_levels(arrays[key], np.nan_to_num(arrays[DEGREES[key]]), levels)
-    return spaced
+                columns[key] = on_levels(block[key], np.nan_to_num(block[DEGREES[key]]), levels)
+    return Block(block.numbers, columns)
 
 
 def _unravel(numbers: Array, axes: list[Axis]) -> dict[str, Array]:

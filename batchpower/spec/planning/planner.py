@@ -99,7 +99,7 @@ def _joined(first: Array | Text, second: Array | Text) -> Array | Text:
 
 def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str, Any]:
     arms = inputs.lengths[rules.lengths["arm"]]
-    costed = inputs.question.free_sizes or "unit_costs" in inputs or "overhead" in inputs
+    costed = inputs.question.free_sizes or "unit_costs" in inputs or "overhead" in inputs or "cost_by" in inputs
     bearing = {
         "null_value": inputs.words("alternative", "two-sided") != {"equivalence"},
         "allocation": arms > 1,
@@ -111,9 +111,13 @@ def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str
     }
     found = {}
     for key, parameter in rules.parameters.items():
-        default = [1.0] * arms if key in ("allocation", "unit_costs") else parameter.default
+        default = [1.0] * arms if key in ("allocation", "unit_costs") else rules.default(key, inputs)
         accompanied = not all(rules.lonely(key, pattern.keys, inputs.question) for pattern in patterns)
-        used = rules.asks(key, inputs.question) and accompanied and (bearing.get(key, True) or key in inputs)
+        used = (
+            rules.asks(key, inputs.question)
+            and accompanied
+            and (bearing.get(key, parameter.edition == 1) or key in inputs)
+        )
         if default is not None and key not in inputs.settings and used:
             found[key] = default
     return found

@@ -124,8 +124,7 @@ def check_list_commas(items: Sequence[Node], parameter: Parameter) -> None:
     _refuse_spaced_thousands([item.value if _PLAIN.fullmatch(item.value) else _tidy(item.value) for item in items])
     starts = [0]
     for before, after in pairwise(items):
-        tight = after.place[1:3] == (before.place.line, before.place.column + len(before.value) + 1)
-        starts.append(starts[-1] + (not tight))
+        starts.append(starts[-1] + (not _tight(before, after)))
     runs = [
         ",".join(item.value for _, item in run) for _, run in groupby(zip(starts, items, strict=False), lambda p: p[0])
     ]
@@ -138,6 +137,22 @@ def check_list_commas(items: Sequence[Node], parameter: Parameter) -> None:
                 f"seems to have a decimal comma or a thousands separator in {quoted(run)}",
                 "Write decimals with a point (0.5), thousands with no mark (1500), and a space after a list's commas.",
             )
+
+
+def as_thousands(items: Sequence[Node]) -> list[str]:
+    """The fewer, larger numbers that a list such as `[3,200,3,450]` may have meant, if it reads well that way."""
+    if not all(isinstance(item.value, str) for item in items) or not all(map(_tight, items, items[1:])):
+        return []
+    text = ",".join(item.value for item in items)
+    numbers = re.findall(r"[+-]?[1-9]\d?,\d{3}(?:\.\d+)?(?![\d.])|[+-]?\d{3}(?![\d.])", text)
+    # A rising list such as 50,100,200 is ordinary. A short number after a long one is not, nor is 1,200 alone.
+    odd = re.search(r"\d{3},[+-]?\d\d?,|^[+-]?\d,\d{3}$", text)
+    return [number.replace(",", "") for number in numbers] if odd and ",".join(numbers) == text else []
+
+
+def _tight(before: Node, after: Node) -> bool:
+    """Whether only a comma stands between two items of a list."""
+    return after.place[1:3] == (before.place.line, before.place.column + len(before.value) + 1)
 
 
 def exact(number: float) -> Fraction:

@@ -8,7 +8,7 @@ from batchpower.spec.errors import Log, Unreadable, listed, quoted
 from batchpower.spec.keys.parameters import PARAMETERS, Parameter
 from batchpower.spec.reading.names import choose, match, suggest
 from batchpower.spec.reading.nodes import Node
-from batchpower.spec.reading.numerals import check_list_commas, looks_numeric, read_number, split_list
+from batchpower.spec.reading.numerals import as_thousands, check_list_commas, looks_numeric, read_number, split_list
 from batchpower.spec.reading.yaml_reader import report_duplicate
 
 RANGE_KEYS = ("from", "to", "by", "count")
@@ -125,6 +125,10 @@ class ValueReader:
     def _text(self, node: Node) -> Node:
         if not (text := clean_text(str(self._single(node)))):
             raise Unreadable("is blank")
+        line = "".join(node.place.source.lines[node.place.line - 1 : node.place.line])[node.place.column - 1 :]
+        if line.startswith(text) and re.match(r" #(\S| \d)", line[len(text) :]):
+            message = f"{self.parameter.key} ends at the #, which starts a comment"
+            self.log.note(node.place, message, f'To keep the rest, put it in quotes: "{line.rstrip()}"')
         return node.holding(text)
 
     def _names(self, node: Node) -> Node:
@@ -149,6 +153,10 @@ class ValueReader:
         items = [node]
         if isinstance(node.value, list):
             check_list_commas(items := node.value, self.parameter)
+        if meant := as_thousands(items):
+            message = f"{self.parameter.key} is read as a list, though its commas could mark thousands"
+            remedy = f"For thousands, write [{', '.join(meant)}]. For a list, put a space after each comma."
+            self.log.note(node.place, message, remedy)
         pieces = []
         for item in items:
             texts = split_list(item.value, self.parameter) if isinstance(item.value, str) else []
@@ -206,7 +214,10 @@ class ValueReader:
             rows = re.split(r"\]\s*[,;]?\s*\[|[;\n]", node.value.strip().strip("[] "))
             node = node.holding([node.holding(row) for row in rows])
         if not isinstance(node.value, list) or self._depth(node) != 2:
-            raise Unreadable("must be a matrix: a list of rows, each a list of numbers")
+            remedy = "Write one row for each group, and name the groups in group_names." * (
+                self.parameter.key == "means"
+            )
+            raise Unreadable("must be a matrix: a list of rows, each a list of numbers", remedy)
         return self._each(self._vector, node)
 
     def _by_factor(self, reader: Reader, node: Node) -> Node:

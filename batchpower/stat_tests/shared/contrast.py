@@ -1,18 +1,23 @@
 """What the tests of one contrast and of a family of them share."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from batchpower.arrays import Array, row_sum, take
+from batchpower.designs.shared.design import Design
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.inference import contrasts, special
+from batchpower.inference import special
 from batchpower.inference.hypotheses import Hypothesis
 from batchpower.inference.multiplicity import Adjustment
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
+
+# Past this many contrasts, a family is taken to hold a negatively correlated pair.
+_MOST_COMPARED = 25
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,11 @@ class ContrastTest(Test):
     def slow(self) -> bool:
         """Whether one power takes a thousand times as long as usual."""
         return self.family is not None or self.model.approximate
+
+    @property
+    def separable(self) -> bool:
+        """Whether power depends on the sizes only through ω² and ν, in a way that the frontier can use."""
+        return False
 
     @property
     def smallest_group(self) -> int:
@@ -55,15 +65,64 @@ class ContrastTest(Test):
 
     def reject_hopeless(self, sizes: Array, results: Results) -> None:
         signal, alternative = self.signal(sizes), self.hypothesis.alternative
+        beyond = self.hypothesis.sign * self.hypothesis.null
         results.invalid(np.isnan(signal), OUT_OF_RANGE)
         if alternative == "equivalence":
             results.unattainable(
                 signal <= 0, "The true effect is on or outside the equivalence bounds, so no size can show equivalence."
             )
         results.unattainable(signal == 0, "There is no effect to detect: the true value equals the null value.")
+        results.unattainable((signal < 0) & (beyond > 0), *self._wrong_side())
+        results.unattainable(
+            (signal < 0) & (beyond < 0), "The true value is worse than the non-inferiority margin, so no size helps."
+        )
         results.unattainable(
             signal < 0, f"The effect is in the wrong direction for the alternative {alternative}, so no size helps."
         )
+
+    def _wrong_side(self) -> tuple[str, Array, Array]:
+        alternative, null = self.hypothesis.alternative, self.hypothesis.null
+        message = (
+            f"The true value is not {alternative} than the superiority margin, {{:.10g}}, so no size helps. "
+            f"Check the margin's sign: with {alternative}, non-inferiority has null_value: {{:.10g}}."
+        )
+        return message, null, -null
+
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+        hypothesis, equivalence = self.hypothesis, self.hypothesis.alternative == "equivalence"
+        if hypothesis.sides == 2:
+            return
+        if (
+            not equivalence
+            and not setup.question.observed
+            and (superior := hypothesis.sign * hypothesis.null > 0).any()
+        ):
+            results.caution(superior & (self.signal(sizes) < 0), *self._wrong_side())
+        if self.adjustment.method == "sidak" and self.adjustment.count > 1 and block.word("power_type") != "all":
+            results.caution(
+                _opposed(design, block, setup, sizes, either_way=equivalence),
+                "The Šidák adjustment can exceed its level here, because one-sided tests of these contrasts can be "
+                "negatively correlated. The Bonferroni adjustment holds it.",
+            )
+
+
+def _opposed(design: Design, block: Block, setup: Setup, sizes: Array, *, either_way: bool) -> Array:
+    """Whether two contrasts of the family are negatively correlated, or with `either_way` correlated at all."""
+
+    def variance(key: str, coefficients: Array) -> Array:
+        model = design.model(block.adding(**(families | {key: coefficients})), setup, Results(len(block)))
+        return np.nan_to_num(model.unit**2 * row_sum(model.weights / sizes))
+
+    members = setup.family.on_levels(block.columns)
+    families, opposed = {key: values[:, 0] for key, values in members.items()}, np.zeros(1, dtype=bool)
+    for key, values in members.items():
+        if values.shape[1] > _MOST_COMPARED or np.isnan(values).any():
+            return np.ones(1, dtype=bool)
+        own = [variance(key, values[:, i]) for i in range(values.shape[1])]
+        for i, j in combinations(range(len(own)), 2):
+            correlation = (variance(key, values[:, i] + values[:, j]) - own[i] - own[j]) / np.sqrt(4 * own[i] * own[j])
+            opposed = opposed | ((-np.abs(correlation) if either_way else correlation) < -1e-9)
+    return opposed
 
 
 def hypothesis_of(block: Block, results: Results) -> Hypothesis:
@@ -74,20 +133,11 @@ def hypothesis_of(block: Block, results: Results) -> Hypothesis:
     return Hypothesis(alternative, block.get("null_value", 0), np.zeros(1))
 
 
-def family_of(block: Block, setup: Setup) -> Array:
-    """The coefficients of the analysis's contrasts on each row's levels, rows by contrasts by means."""
-    family = setup.family
-    if "levels" not in block or block["levels"].shape[1] != setup.means:
-        return family.coefficients[None]
-    rows = [slice(i, i + 1) for i in range(len(family.degrees))]
-    members = [contrasts.on_levels(family.coefficients[i], take(family.degrees, i), block["levels"]) for i in rows]
-    return np.stack(np.broadcast_arrays(*members), axis=1)
-
-
-def check_adjustment(test: ContrastTest, unpooled: str, block: Block, results: Results) -> None:
+def check_adjustment(test: ContrastTest, design: Design, block: Block, setup: Setup, results: Results) -> None:
     method, hypothesis = test.adjustment.method, test.hypothesis
     if test.adjustment.by_level:
         return
+    unpooled = design.unpooled(block, setup)
     results.invalid(
         bool(unpooled),
         f"The {method} adjustment needs contrasts with one pooled variance, but {unpooled}. Use bonferroni or sidak.",
@@ -95,6 +145,11 @@ def check_adjustment(test: ContrastTest, unpooled: str, block: Block, results: R
     results.invalid(
         method != "dunnett" and hypothesis.sides == 1,
         f"The {method} adjustment is two-sided, and has no meaning with the alternative {hypothesis.alternative}.",
+    )
+    results.invalid(
+        hypothesis.alternative == "equivalence" and test.adjustment.count > 1 and block.word("power_type") != "all",
+        "The dunnett adjustment does not hold its level for equivalence, where contrasts can lie at opposite bounds. "
+        "Use bonferroni, or power_type: all.",
     )
     if method == "tukey" and "contrast" in block:
         results.caution(

@@ -16,7 +16,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-from batchpower.stat_tests.shared.contrast import ContrastTest, check_adjustment, family_of, hypothesis_of
+from batchpower.stat_tests.shared.contrast import ContrastTest, check_adjustment, hypothesis_of
 from batchpower.stat_tests.shared.test import Curve, Detected
 from batchpower.stat_tests.t import TTest
 
@@ -52,7 +52,7 @@ class FamilyTest(ContrastTest):
 
     @classmethod
     def pose(cls, design: Design, block: Block, setup: Setup, results: Results) -> Self:
-        family = family_of(block, setup)
+        family = setup.family.on_levels(block.columns)["contrast"]
         first = TTest.pose(design, block.adding(contrast=family[:, 0]), setup, Results(len(block)))
         hypothesis_of(block, results)
         models = [design.model(block.adding(contrast=family[:, i]), setup, results) for i in range(family.shape[1])]
@@ -65,7 +65,7 @@ class FamilyTest(ContrastTest):
             members=[replace(first, model=model) for model in models],
             every=block.word("power_type") != "any",
         )
-        check_adjustment(test, design.unpooled(block, setup), block, results)
+        check_adjustment(test, design, block, setup, results)
         return test
 
     def effects(self, sizes: Array) -> tuple[Array, Array]:

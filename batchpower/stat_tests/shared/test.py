@@ -81,6 +81,9 @@ class Test(Rows, ABC):
     def smallest_group(self) -> int:
         return 1
 
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+        """Add the test's own cautions to solved rows."""
+
     # What a search for sizes needs.
 
     @abstractmethod
@@ -124,6 +127,10 @@ class Test(Rows, ABC):
     @abstractmethod
     def detectable(self, block: Block, sizes: Array, target: Array, results: Results) -> Detected:
         """Find the effect at which the power is the target."""
+
+    def as_input(self, sizes: Array) -> Found:
+        """Its effect under the key that would give it, so that a row can be posed again once that is solved."""
+        return {}
 
     @abstractmethod
     def effect_curve(self, block: Block, sizes: Array, steps: Array) -> Curve:
