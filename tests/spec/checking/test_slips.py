@@ -1,0 +1,54 @@
+import pytest
+
+import batchpower
+from tests.helpers import refusal, write
+
+BASE = "design: oneway\nsd: 10\n"
+SIZE = BASE + "solve_for: sample_size\ncontrast: last_vs_rest\n"
+PLAN = SIZE + "power: 0.8\n"
+POWER = BASE + "solve_for: power\ncontrast: [-1, 1]\neffect: 5\n"
+REPEATED = "design: repeated\nsolve_for: power\nn: 9\neffect: 1\ncontrast: [-1, 1]\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (POWER + "n_total: 15", "15 becomes 14"),
+        (POWER + "n_total: {from: 30, to: 90, by: 20}\nallocation: 2:1", "50 becomes 49"),
+        (POWER + "n: 9\nadjust: bonferroni", "one contrast"),
+        (SIZE + "means: [0, 5]\npower: 0.2", "power: 0.8"),
+        (PLAN + "means: [3,200,3,450]", "[3200, 3450]"),
+        (PLAN + "means: [950,1,200]", "[950, 1200]"),
+        (REPEATED + "covariance: [[1, 0.5], [0.5, 1]]", "correlation_matrix"),
+        (PLAN + "means: [0, 5]\ndropout: [0.1, 0.3]", "dropout lists 2 values"),
+        (PLAN + "means: [0, 5]\ntitle: Trial #2", '"Trial #2"'),
+    ],
+)
+def test_a_slip_gets_a_note_with_its_remedy(tmp_path, caplog, text, words):
+    batchpower.run(write(tmp_path, text))
+    assert words in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        POWER + "n_total: 16",
+        SIZE + "means: [0, 5]\npower: [0.2, 0.8]",
+        PLAN + "means: [50,100,200]",
+        PLAN + "means: [3, 200, 3, 450]\ntitle: Trial # of the second kind",
+    ],
+)
+def test_what_is_ordinary_gets_none(tmp_path, caplog, text):
+    batchpower.run(write(tmp_path, text))
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (PLAN + "means: {placebo: 10, drug: 15}", "means: [10, 15] and group_names: [placebo, drug]"),
+        (POWER + "n: 20\nallocation: 2:1", "Replace n with n_total"),
+    ],
+)
+def test_an_error_leads_straight_to_the_remedy(tmp_path, text, words):
+    assert words in refusal(write(tmp_path, text))
