@@ -42,8 +42,8 @@ def test_a_whole_statement():
         "the group means (coefficients 1 and -1) is greater than -0.5, the non-inferiority margin. The analysis will "
         "use a one-sided t test at a significance level of 0.025. The calculation assumes a true contrast of 0, with a "
         "common standard deviation of 1. For a power of at least 80%, the study needs 64 subjects in each group (128 "
-        "in total); the power is then 80.1%. To allow for 0.5% dropout, 129 subjects should be enrolled, of whom 1 is "
-        "expected to drop out."
+        "in total); the power is then 80.1%. To allow for 0.5% dropout, 65 subjects in each group (130 in total, "
+        "rounded up from 129) should be enrolled, of whom up to 2 may drop out."
     ) in summary
 
 
@@ -112,7 +112,7 @@ OVER_TIME = {
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"max_n": 15}, "size is “2 vs 1”"),
+        ({"max_n": 15}, "No size serves every contrast: “2 vs 1” cannot reach the target.\n"),
         (OVER_TIME, "size is “3 vs 1”"),
         ({"sd": {"from": 1, "to": 2, "count": 3000}}, "In the most demanding scenario, the contrast"),
         ({"scenarios": [{"label": "a"}, {"contrast": [1, -1.6, 0.6]}]}, "“[1, -1.6, 0.6]” in 1 case"),
