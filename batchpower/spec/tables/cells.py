@@ -1,4 +1,4 @@
-"""What one cell of a scenario table means, given how its file writes numbers."""
+"""What one cell of a table means, given how its file writes numbers."""
 
 import datetime
 import re
@@ -9,13 +9,22 @@ from typing import Any
 from batchpower.spec.errors import Unreadable, quoted
 from batchpower.spec.reading.numerals import looks_numeric
 from batchpower.spec.reading.values import clean_text
-from batchpower.spec.tables.sheets import Formatted, Uncalculated
 
 _COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
 _POINT = re.compile(r"\d*\.\d+")
 # The common cell, which needs none of the checks: it has no mark, or not three digits after one.
 _BEYOND_DOUBT = re.compile(r"-?\d+(?:[.,](?:\d\d?|\d{4,}))?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Uncalculated:
+    """Stands in a cell whose formula was saved without its value."""
+
+
+class Formatted(float):
+    """A workbook's number with the text that its cell shows, such as `20%` or `007`, in case it is a label."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,10 @@ class Notation:
         own = Notation.of([cell], self.delimiter)
         known = Notation(self.commas or own.commas, self.points or own.points, self.delimiter)
         return re.sub(r"\d+(?:[.,]\d+)+", lambda found: known.number(found[0]), cell)
+
+
+def blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and (not cell or cell.isspace()))
 
 
 def _stored(cell: Any) -> Any:

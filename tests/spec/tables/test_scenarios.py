@@ -3,31 +3,15 @@
 import datetime
 import zipfile
 
-import openpyxl
 import pytest
 
 import batchpower
 from tests.helpers import refusal, table_of, write
+from tests.spec.tables.files import SPEC, from_cells, from_csv
 
-SPEC = "design: oneway\nsolve_for: sample_size\ncontrast: [-1, 1]\nsd: 2\npower: 0.9\nscenarios: {}\n"
 INLINE = "[{label: é 1, means: [0, 1.5], sd: 2.5, power: 0.8}, {label: '1.10', means: [-1, 1.25]}]"
 CLEAN = "label,means_1,means_2,sd,power\né 1,0,1.5,2.5,0.8\n1.10,-1,1.25,,\n"
 CELLS = [["label", "means_1", "means_2", "sd", "power"], ["é 1", 0, 1.5, 2.5, 0.8], ["1.10", -1, 1.25, None, None]]
-
-
-def from_csv(folder, data):
-    write(folder, data, "table.csv")
-    return write(folder, SPEC.format("table.csv"))
-
-
-def from_cells(folder, cells, edit=None):
-    book = openpyxl.Workbook()
-    for line in cells:
-        book.active.append(line)
-    if edit:
-        edit(book.active)
-    book.save(folder / "table.xlsx")
-    return write(folder, SPEC.format("table.xlsx"))
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,72 @@
+"""Where a table lies in its file: its header, its rows and the place of each cell."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from batchpower.spec.errors import Place, Source
+from batchpower.spec.tables.cells import as_text, blank
+
+Row = tuple[int, list[Any]]  # The row's number from 1, and its cells.
+Score = Callable[[list[Any]], int]
+HEADER_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """What a table is for. `score` counts the headings in a row that its reader knows, and `limit` is in bytes.
+
+    Messages speak of "the `noun` table", whose header names `heading`. The other two are remedies.
+    """
+
+    noun: str
+    heading: str
+    score: Score
+    limit: int
+    if_no_header: str
+    if_too_large: str
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The header and the rows below it, without blank rows. `delimiter` is empty for a workbook."""
+
+    source: Source
+    header: Row
+    rows: list[Row]
+    delimiter: str = ""
+
+    @cached_property
+    def headings(self) -> list[str]:
+        """One for each column, and empty where it has none."""
+        texts = [as_text(cell) for cell in self.header[1]]
+        return texts + [""] * (max((len(cells) for _, cells in self.rows), default=0) - len(texts))
+
+    def cells(self, column: int) -> list[Any]:
+        return [cells[column] if column < len(cells) else None for _, cells in self.rows]
+
+    def place(self, line: int, column: int) -> Place:
+        start = column + 1
+        if self.delimiter:  # Point the caret at the cell, if the line splits simply.
+            cells = re.findall(rf'(?:"[^"]*"|[^{re.escape(self.delimiter)}])*.?', self.source.lines[line - 1])
+            start = 1 + sum(map(len, cells[:column]))
+        return Place(self.source, line, start, f"row {line}, column {self.headings[column] or column + 1}")
+
+    def heading_place(self, column: int) -> Place:
+        return self.place(self.header[0], column)
+
+
+def find_header(rows: list[Row], score: Score) -> tuple[tuple[int, int], int]:
+    """The best row's score and position. Its width breaks ties, so that a title such as "Power" loses."""
+    ranked = [
+        ((score(cells), sum(not blank(c) for c in cells)), -at) for at, (_, cells) in enumerate(rows[:HEADER_WITHIN])
+    ]
+    best, position = max(ranked, default=((0, 0), 0))
+    return best, -position
+
+
+def find_table(rows: list[Row], source: Source, score: Score, delimiter: str = "") -> Sheet | None:
+    (keys, _), position = find_header(rows, score)
+    return Sheet(source, rows[position], rows[position + 1 :], delimiter) if keys else None
