@@ -90,6 +90,11 @@ def blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and (not cell or cell.isspace()))
 
 
+def missing(cell: Any) -> bool:
+    """Whether a cell that should hold a value has none. R writes that as `NA`."""
+    return cell is None or (isinstance(cell, str) and cell.strip() in ("", "NA"))
+
+
 def _stored(cell: Any) -> Any:
     if cell is Uncalculated:
         raise Unreadable("is a formula with no saved value", "Open the workbook in a spreadsheet, and save it again.")

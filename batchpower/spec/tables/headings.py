@@ -81,7 +81,7 @@ class Columns:
         if line and not any(self.sheet.headings[: column + 1]):
             self.carried[f"column_{column + 1}"] = column
         elif line:
-            remedy = "Give the column a heading, or clear it."
+            remedy = "Give the column a heading, or clear it. If the rows start with row names, head those."
             remedy += " If a comma split a number or a list, put that cell in quotes." * (self.sheet.delimiter == ",")
             self.log.error(self.sheet.place(line, column), "this cell has no heading above it", remedy)
 

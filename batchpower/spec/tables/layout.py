@@ -31,12 +31,17 @@ class TableKind:
 
 @dataclass(frozen=True)
 class Sheet:
-    """The header and the rows below it, without blank rows. `delimiter` is empty for a workbook."""
+    """The header and the rows below it, without blank rows.
+
+    `delimiter` is empty for a workbook, and for one column that shows none. With `row_names`, the header's first cell
+    is not in the file.
+    """
 
     source: Source
     header: Row
     rows: list[Row]
     delimiter: str = ""
+    row_names: bool = False
 
     @cached_property
     def headings(self) -> list[str]:
@@ -51,7 +56,8 @@ class Sheet:
         start = column + 1
         if self.delimiter:  # Point the caret at the cell, if the line splits simply.
             cells = re.findall(rf'(?:"[^"]*"|[^{re.escape(self.delimiter)}])*.?', self.source.lines[line - 1])
-            start = 1 + sum(map(len, cells[:column]))
+            before = column - (self.row_names and line == self.header[0])
+            start = 1 + sum(map(len, cells[: max(before, 0)]))
         return Place(self.source, line, start, f"row {line}, column {self.headings[column] or column + 1}")
 
     def heading_place(self, column: int) -> Place:

@@ -17,7 +17,7 @@ from batchpower.spec.reading.decoding import disk_name, read_bytes
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.reading.numerals import read_number
 from batchpower.spec.reading.values import ValueReader
-from batchpower.spec.tables.cells import Notation, as_text, blank
+from batchpower.spec.tables.cells import Notation, as_text, missing
 from batchpower.spec.tables.headings import Columns, Vocabulary
 from batchpower.spec.tables.layout import Sheet, TableKind
 from batchpower.spec.tables.sheets import read_sheet
@@ -104,7 +104,7 @@ class _Table:
         for (line, _), cells in zip(self.sheet.rows, zip(*map(self.sheet.cells, ordered), strict=True), strict=True):
             identity = tuple(str(cell) for cell in cells) if True in cells or False in cells else cells
             if identity not in known:
-                known[identity] = -1 if all(map(blank, cells)) else len(values)
+                known[identity] = -1 if all(map(missing, cells)) else len(values)
                 if known[identity] >= 0:
                     values.append(self._value(parameter, cells, line, ordered, shape))
                     places.append(Place(self.sheet.source, line, 1, f"row {line}, column {self.sheet.headings[first]}"))
@@ -148,7 +148,7 @@ class _Table:
 
     def _number(self, parameter: Parameter, cell: Any, line: int, column: int) -> float:
         try:
-            if blank(cell):
+            if missing(cell):
                 raise Unreadable("is only partly filled in", "Fill in all of its columns in this row, or none.")
             number = read_number(self.notation.number(cell), parameter)
         except Unreadable as error:
