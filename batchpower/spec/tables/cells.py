@@ -10,6 +10,7 @@ from batchpower.spec.errors import Unreadable, quoted
 from batchpower.spec.reading.numerals import looks_numeric
 from batchpower.spec.reading.values import clean_text
 
+RECALCULATE = "Open the workbook in a spreadsheet, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it again."
 _COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
 _POINT = re.compile(r"\d*\.\d+")
 # The common cell, which needs none of the checks: it has no mark, or not three digits after one.
@@ -18,7 +19,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Uncalculated:
-    """Stands in a cell whose formula was saved without its value."""
+    """Stands in a cell whose formula was saved without its value, or with a placeholder for it."""
 
 
 class Formatted(float):
@@ -97,7 +98,7 @@ def missing(cell: Any) -> bool:
 
 def _stored(cell: Any) -> Any:
     if cell is Uncalculated:
-        raise Unreadable("is a formula with no saved value", "Open the workbook in a spreadsheet, and save it again.")
+        raise Unreadable("is a formula with no saved value", RECALCULATE)
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         remedy = "A spreadsheet takes 1/3 for a date and 2:1 for a time. Format the cell as text, and type it again."
         raise Unreadable(f"is the date or time {as_text(cell)}", remedy)

@@ -9,7 +9,8 @@ from itertools import islice
 from typing import Any
 
 from batchpower.spec.errors import Log, Place, Source, SpecError, refuse
-from batchpower.spec.tables.cells import Formatted, Uncalculated, blank
+from batchpower.spec.tables.cells import Formatted, blank
+from batchpower.spec.tables.formulas import check_formulas, mark_uncalculated, never_calculated
 from batchpower.spec.tables.layout import HEADER_WITHIN, Row, Score, Sheet, TableKind, find_header, find_table
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -42,14 +43,22 @@ def _first_table(data: bytes, archive: zipfile.ZipFile, place: Place, score: Sco
     sheet = visible[fits.index(max(fits))]
     if sum(map(bool, fits)) > 1:
         log.note(place, f"several sheets hold a table, and {sheet.title!r} was read", "Keep one table in a workbook.")
-    cells = list(_cells(sheet))
-    xml = archive.read(sheet._worksheet_path)
+    return _table(data, archive, sheet, place.source, score, log)
+
+
+def _table(data: bytes, archive: zipfile.ZipFile, sheet: Any, source: Source, score: Score, log: Log) -> Sheet | None:
+    from openpyxl import load_workbook
+
+    cells, xml, stale = list(_cells(sheet)), archive.read(sheet._worksheet_path), never_calculated(archive)
+    formulas = {}
     if re.search(rb"<(?:\w+:)?f[ >]", xml):
-        formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
-        _mark_uncalculated(cells, sheet, formulas)
-    found = find_table(list(_filled(iter(cells))), place.source, score)
-    if found:
-        _fill_merged(cells, _MERGED.findall(xml), found.header[0])
+        written = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+        formulas = mark_uncalculated(cells, sheet, written, stale=stale)
+    found = find_table(list(_filled(iter(cells))), source, score)
+    if found is None:
+        return None
+    _fill_merged(cells, _MERGED.findall(xml), found.header[0])
+    check_formulas(found, cells, formulas, log, stale=stale)
     return found
 
 
@@ -71,15 +80,6 @@ def _value(cell: Any) -> Any:
 
 def _filled(rows: Iterator[list[Any]]) -> Iterator[Row]:
     return ((number, cells) for number, cells in enumerate(rows, 1) if not all(map(blank, cells)))
-
-
-def _mark_uncalculated(cells: list[list[Any]], values: Any, formulas: Any) -> None:
-    """A formula whose result is empty text has the type `str`. One with no type and no value was never calculated."""
-    formulas.reset_dimensions()
-    for row, value_cells, formula_cells in zip(cells, values.iter_rows(), formulas.iter_rows(), strict=True):
-        for column, (value, formula) in enumerate(zip(value_cells, formula_cells, strict=True)):
-            if formula.data_type == "f" and value.value is None and value.data_type != "str":
-                row[column] = Uncalculated
 
 
 def _fill_merged(cells: list[list[Any]], ranges: list[bytes], header: int) -> None:
