@@ -15,6 +15,8 @@ _COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d.]|,\d)")
 _POINT = re.compile(r"\d*\.\d+")
 # The common cell, which needs none of the checks: it has no mark, or not three digits after one.
 _BEYOND_DOUBT = re.compile(r"-?\d+(?:[.,](?:\d\d?|\d{4,}))?")
+_NUMERALS = re.compile(r"[\d\s.,;:/%'’()\[\]eE+−-]+")
+_DATE = re.compile(r"\d-\d|\d/\d+/\d|\d\.\d\d?\.\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -94,6 +96,18 @@ def blank(cell: Any) -> bool:
 def missing(cell: Any) -> bool:
     """Whether a cell that should hold a value has none. R writes that as `NA`."""
     return cell is None or (isinstance(cell, str) and cell.strip() in ("", "NA"))
+
+
+def mostly_numbers(cells: Iterable[Any]) -> bool:
+    """Whether most of the cells that have a value hold a number or a list of them."""
+    kinds = [_is_number(cell) for cell in cells if not missing(cell)]
+    return 2 * sum(kinds) > len(kinds)
+
+
+def _is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(_NUMERALS.fullmatch(cell)) and not _DATE.search(cell) and looks_numeric(cell)
+    return cell is Uncalculated or (isinstance(cell, int | float) and not isinstance(cell, bool))
 
 
 def _stored(cell: Any) -> Any:

@@ -12,8 +12,9 @@ from batchpower.spec.errors import Log, Place, Source, SpecError, refuse
 from batchpower.spec.tables.cells import Formatted, blank
 from batchpower.spec.tables.formulas import check_formulas, mark_uncalculated, never_calculated
 from batchpower.spec.tables.layout import HEADER_WITHIN, Row, Score, Sheet, TableKind, find_header, find_table
+from batchpower.spec.tables.merges import fill_down, find_merges, refuse_shared_headings
 
-_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")
 
 
 def read_workbook(data: bytes, name: str, kind: TableKind, log: Log) -> Sheet | None:
@@ -57,7 +58,9 @@ def _table(data: bytes, archive: zipfile.ZipFile, sheet: Any, source: Source, sc
     found = find_table(list(_filled(iter(cells))), source, score)
     if found is None:
         return None
-    _fill_merged(cells, _MERGED.findall(xml), found.header[0])
+    merges = find_merges(xml, cells)
+    fill_down(cells, merges, found.header[0])
+    refuse_shared_headings(found, merges, score)
     check_formulas(found, cells, formulas, log, stale=stale)
     return found
 
@@ -68,6 +71,8 @@ def _cells(sheet: Any) -> Iterator[list[Any]]:
 
 
 def _value(cell: Any) -> Any:
+    if isinstance(cell.value, str):
+        return _unescaped(cell.value) if "_x" in cell.value or "\r" in cell.value else cell.value
     digits = (
         type(cell.value) in (int, float) and cell._style_id and re.fullmatch(r"(0+)\.?(0*)(%?)", cell.number_format)
     )
@@ -82,13 +87,6 @@ def _filled(rows: Iterator[list[Any]]) -> Iterator[Row]:
     return ((number, cells) for number, cells in enumerate(rows, 1) if not all(map(blank, cells)))
 
 
-def _fill_merged(cells: list[list[Any]], ranges: list[bytes], header: int) -> None:
-    """A cell merged down several rows shows its value in each of them, so each gets it."""
-    from openpyxl.utils import range_boundaries
-
-    for reference in ranges:
-        column, top, _, bottom = range_boundaries(reference.decode())
-        if header < top <= len(cells) and column <= len(cells[top - 1]):
-            for row in cells[top:bottom]:
-                row.extend([None] * (column - len(row)))
-                row[column - 1] = cells[top - 1][column - 1]
+def _unescaped(text: str) -> str:
+    """A workbook stores a control character as `_x000D_`, and guards text that looks like one with `_x005F_`."""
+    return re.sub("\r\n?", "\n", _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text))

@@ -45,3 +45,37 @@ def test_a_saved_0_is_read_and_noted_if_in_doubt(tmp_path, caplog, second, calcu
 def test_an_uncalculated_heading_is_refused(tmp_path):
     spec = with_results(tmp_path, [['="sd"', "effect"], [3, 1]], [0], XLSXWRITER)
     assert "this heading is a formula with no saved value" in refusal(spec)
+
+
+def merged(folder, cells, *ranges):
+    return from_cells(folder, cells, lambda sheet: [sheet.merge_cells(reference) for reference in ranges])
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [["label", "means", None, "sd"], ["a", 0, 1, 2]],
+        [[None, "means", None, "sd"], [None, 1, 2, None], [], [0, 10, 12, 3]],
+        [[None, "means"], ["label", "placebo", "drug", "sd"], ["a", 0, 1, 2]],
+    ],
+)
+def test_a_heading_over_several_columns_is_refused_by_name(tmp_path, cells):
+    assert "cells B1:C1: the heading 'means' is merged over 2 columns" in refusal(merged(tmp_path, cells, "B1:C1"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "ranges"),
+    [
+        ([["Power"], ["effect", "sd"], [1, 3]], ["A1:D1"]),
+        ([["Power"], ["site", "source", "effect", "sd"], ["a", "b", 1, 3]], ["A1:B1"]),
+        ([["effect", None, "sd"], [1, None, 3]], ["A1:B1", "A2:B2"]),
+        ([["sd", "Assumed"], [None, "effect", "alpha"], [3, 1, 0.05]], ["A1:A2", "B1:C1"]),
+    ],
+)
+def test_merged_titles_and_tall_or_wide_headings_are_read(tmp_path, cells, ranges):
+    assert table_of(merged(tmp_path, cells, *ranges))[["effect", "sd"]].values.tolist() == [[1, 3]]
+
+
+def test_escaped_control_characters_do_not_reach_labels(tmp_path):
+    cells = [["label", "effect_x000D_"], ["low_x000D_\ndose", "1_x000D_"], ["b_x000d_", 2], ["lot_x0041_", 3]]
+    assert table_of(from_cells(tmp_path, cells))["scenario"].tolist() == ["low\ndose", "b", "lot_x0041_"]
