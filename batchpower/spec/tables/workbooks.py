@@ -11,6 +11,7 @@ from typing import Any
 from batchpower.spec.errors import Log, Place, Source, SpecError, refuse
 from batchpower.spec.tables.cells import Formatted, blank
 from batchpower.spec.tables.formulas import check_formulas, mark_uncalculated, never_calculated
+from batchpower.spec.tables.hidden import note_hidden
 from batchpower.spec.tables.layout import HEADER_WITHIN, Row, Score, Sheet, TableKind, find_header, find_table
 from batchpower.spec.tables.merges import fill_down, find_merges, refuse_shared_headings
 
@@ -62,6 +63,7 @@ def _table(data: bytes, archive: zipfile.ZipFile, sheet: Any, source: Source, sc
     fill_down(cells, merges, found.header[0])
     refuse_shared_headings(found, merges, score)
     check_formulas(found, cells, formulas, log, stale=stale)
+    note_hidden(found, xml, score, log)
     return found
 
 

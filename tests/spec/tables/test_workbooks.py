@@ -79,3 +79,27 @@ def test_merged_titles_and_tall_or_wide_headings_are_read(tmp_path, cells, range
 def test_escaped_control_characters_do_not_reach_labels(tmp_path):
     cells = [["label", "effect_x000D_"], ["low_x000D_\ndose", "1_x000D_"], ["b_x000d_", 2], ["lot_x0041_", 3]]
     assert table_of(from_cells(tmp_path, cells))["scenario"].tolist() == ["low\ndose", "b", "lot_x0041_"]
+
+
+@pytest.mark.parametrize(
+    ("hidden", "words"),
+    [
+        ([3], "row 3 is hidden"),
+        ([1, 3, 4, 20], "rows 3 and 4 are hidden"),
+        (range(3, 10), "6, 7 and 2 more are hidden"),
+    ],
+)
+def test_hidden_rows_are_read_with_a_note(tmp_path, caplog, hidden, words):
+    def edit(sheet):
+        for row in hidden:
+            sheet.row_dimensions[row].hidden = True
+
+    assert len(table_of(from_cells(tmp_path, [["Pilot"], ["effect"], *([n] for n in range(1, 8))], edit))) == 7
+    assert words in caplog.text
+
+
+def test_a_hidden_column_gets_a_note_if_it_sets_a_key(tmp_path, caplog):
+    cells = [["effect", "site", "sd"], [1, "York", 3]]
+    table = table_of(from_cells(tmp_path, cells, lambda sheet: sheet.column_dimensions.group("B", "C", hidden=True)))
+    assert table["sd"].tolist() == [3]
+    assert "column sd: note: this column is hidden" in caplog.text and "site" not in caplog.text
