@@ -10,6 +10,7 @@ from batchpower.spec.tables.cells import RECALCULATE, Uncalculated
 from batchpower.spec.tables.layout import Sheet
 
 Formulas = dict[tuple[int, int], str]  # By the row's number from 1, and the column's from 0.
+_SUM = re.compile(r"=(?:SUM\(|SUBTOTAL\((?:9|109), ?)(?:([A-Z]+)\d+:\1\d+|\w*\[[^\[\]@]+\])\)")
 _STALE = re.compile(rb"""<(?:\w+:)?calcPr\b[^>]*(?:fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false))""")
 
 
@@ -40,6 +41,14 @@ def check_formulas(sheet: Sheet, cells: list[list[Any]], formulas: Formulas, log
     if zeros and (stale or not _any_result(cells, formulas)):
         message = "this formula was read as its saved value, 0, which may never have been calculated"
         log.note(sheet.place(*zeros[0]), message, f"If 0 is right, type it in. {RECALCULATE}")
+
+
+def column_sums(formulas: Formulas) -> frozenset[tuple[int, int]]:
+    """The cells that add up a range of their own column, or a column of an Excel table."""
+    from openpyxl.utils import get_column_letter
+
+    sums = ((at, _SUM.fullmatch(text.replace("$", ""))) for at, text in formulas.items())
+    return frozenset(at for at, found in sums if found and found[1] in (None, get_column_letter(at[1] + 1)))
 
 
 def _formula_cells(values: Any, written: Any) -> Iterator[tuple[int, int, Any, Any]]:

@@ -13,6 +13,7 @@ from batchpower.spec.reading.document import fixed_key, foreign_key
 from batchpower.spec.reading.names import fold, match, suggest
 from batchpower.spec.tables.cells import as_text, blank
 from batchpower.spec.tables.layout import Sheet
+from batchpower.spec.tables.long_names import LONG_NAMES
 
 _LABELS = ("label", "scenario", "name")
 
@@ -48,6 +49,7 @@ class Columns:
         self, sheet: Sheet, vocabulary: Vocabulary, rules: Rules, designs: Mapping[str, Rules], log: Log
     ) -> None:
         self.sheet, self.vocabulary, self.rules, self.designs, self.log = sheet, vocabulary, rules, designs, log
+        self.settable = vocabulary.settable(rules)
         self.keys: dict[str, dict[tuple[int, ...], int]] = {}
         self.carried: dict[str, int] = {}
         self.label: int | None = None
@@ -86,26 +88,41 @@ class Columns:
             self.log.error(self.sheet.place(line, column), "this cell has no heading above it", remedy)
 
     def _carry(self, text: str, column: int) -> None:
-        keys, place = self.vocabulary.settable(self.rules), self.sheet.heading_place(column)
-        bare = re.sub(r"\s*[(\[%].*|[\s_.-]*\d+$", "", text)
-        close = suggest(text, keys, cutoff=0.8) or (suggest(bare, keys, cutoff=0.8) if bare else [])
-        wordy = all(
-            (isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}", cell)) or blank(cell)
-            for cell in self.sheet.cells(column)
-        )
-        # A column of words cannot be meant as a number, so a note such as `subjects` is not taken for a slip.
-        if (
-            close
-            and not (wordy and not any(self.vocabulary.known[key].choices for key in close))
-            and not text.endswith("_label")
-        ):
+        close = self._misspelt(text, column)
+        if close and not text.endswith("_label"):
             remedy = f"Did you mean {listed(close)}? To keep it as a note, rename it note_{fold(text)}."
-            return self.log.error(place, f"unknown key {quoted(text)}", remedy)
-        named = [key for word in re.findall(r"[^\W\d_]+", text) if (key := match(word, keys))]
-        if named and not wordy and not fold(text).startswith("note"):
-            message = f"the column {quoted(text)} is only carried along, and does not set {named[0]}"
-            self.log.note(place, message, f"To use its values, head it {named[0]}.")
+            return self.log.error(self.sheet.heading_place(column), f"unknown key {quoted(text)}", remedy)
         name = f"note_{text}" if is_reserved(text) else text
         while name.lower() in map(str.lower, self.carried):
             name += "_"
         self.carried[name] = column
+
+    def _misspelt(self, text: str, column: int) -> list[str]:
+        bare = _bare(text)
+        close = suggest(text, self.settable, cutoff=0.8) or (suggest(bare, self.settable, cutoff=0.8) if bare else [])
+        return close if close and self._could_set(close, column) else []
+
+    def _could_set(self, keys: list[str], column: int) -> bool:
+        """A column of words cannot be meant as a number, so a note such as `subjects` is not taken for a slip."""
+        return any(self.vocabulary.known[key].choices for key in keys) or not self._wordy(column)
+
+    def _wordy(self, column: int) -> bool:
+        cells = self.sheet.cells(column)
+        return all(blank(cell) or (isinstance(cell, str) and re.match(r"\s*[^\W\d]{2}", cell)) for cell in cells)
+
+    def offers(self, column: int) -> list[str]:
+        """The keys that a carried column may be meant to set: by a long name, or else by a word of its heading."""
+        text = self.sheet.headings[column]
+        typed = {fold(text), fold(_bare(text))}
+        usual = [
+            key for key in self.settable if key in LONG_NAMES and typed & set(map(fold, LONG_NAMES[key].split(",")))
+        ]
+        if usual:
+            return usual if self._could_set(usual, column) else []
+        named = [key for word in re.findall(r"[^\W\d_]+", text) if (key := match(word, self.settable))]
+        return named[:1] if named and not self._wordy(column) else []
+
+
+def _bare(text: str) -> str:
+    """A heading without its unit or its number."""
+    return re.sub(r"\s*[(\[%].*|[\s_.-]*\d+$", "", text)

@@ -34,7 +34,7 @@ class Sheet:
     """The header and the rows below it, without blank rows.
 
     `delimiter` is empty for a workbook, and for one column that shows none. With `row_names`, the header's first cell
-    is not in the file.
+    is not in the file. `sums` has the row and column of each formula that adds up its own column.
     """
 
     source: Source
@@ -42,6 +42,7 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ""
     row_names: bool = False
+    sums: frozenset[tuple[int, int]] = frozenset()
 
     @cached_property
     def headings(self) -> list[str]:

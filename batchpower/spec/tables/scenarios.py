@@ -9,7 +9,7 @@ import numpy as np
 
 from batchpower.spec import limits
 from batchpower.spec.checking.validation import report_outside
-from batchpower.spec.errors import Log, Place, Unreadable
+from batchpower.spec.errors import Log, Place, Unreadable, listed, quoted
 from batchpower.spec.inputs import InputFile, Scenarios, Setting
 from batchpower.spec.keys.parameters import PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
@@ -20,6 +20,7 @@ from batchpower.spec.reading.values import ValueReader
 from batchpower.spec.tables.cells import Notation, as_text, missing
 from batchpower.spec.tables.headings import Columns, Vocabulary
 from batchpower.spec.tables.layout import Sheet, TableKind
+from batchpower.spec.tables.remarks import note_slips
 from batchpower.spec.tables.sheets import read_sheet
 
 _MOST_ERRORS = 20  # For each column. A whole column of one mistake needs no more.
@@ -84,9 +85,15 @@ class _Table:
         }
         broken = frozenset(key for key, setting in found.items() if setting is None)
         if not found and not self.columns.failed:
-            remedy = "Head a column with a key, such as sd. Each row is one scenario, so turn a table that runs across."
-            self.log.error(self.sheet.heading_place(0), "the scenario table sets no key", remedy)
+            self._refuse_keyless()
+        note_slips(self.sheet, self.columns, self.notation, self.log)
         return Scenarios(labels, places, settings, notes, broken, file)
+
+    def _refuse_keyless(self) -> None:
+        offers = {self.sheet.headings[column]: self.columns.offers(column) for column in self.columns.carried.values()}
+        remedy = " ".join(f"To use {quoted(text)}, head it {listed(keys)}." for text, keys in offers.items() if keys)
+        usual = "Head a column with a key, such as sd. Each row is one scenario, so turn a table that runs across."
+        self.log.error(self.sheet.heading_place(0), "the scenario table sets no key", remedy or usual)
 
     def _setting(self, parameter: Parameter, columns: dict[tuple[int, ...], int]) -> Setting | None:
         """Read each distinct value once. None means that errors were logged."""

@@ -5,12 +5,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from batchpower.spec.errors import Log, Place, Source, SpecError, refuse
 from batchpower.spec.tables.cells import Formatted, blank
-from batchpower.spec.tables.formulas import check_formulas, mark_uncalculated, never_calculated
+from batchpower.spec.tables.formulas import check_formulas, column_sums, mark_uncalculated, never_calculated
 from batchpower.spec.tables.hidden import note_hidden
 from batchpower.spec.tables.layout import HEADER_WITHIN, Row, Score, Sheet, TableKind, find_header, find_table
 from batchpower.spec.tables.merges import fill_down, find_merges, refuse_shared_headings
@@ -64,7 +65,7 @@ def _table(data: bytes, archive: zipfile.ZipFile, sheet: Any, source: Source, sc
     refuse_shared_headings(found, merges, score)
     check_formulas(found, cells, formulas, log, stale=stale)
     note_hidden(found, xml, score, log)
-    return found
+    return replace(found, sums=column_sums(formulas))
 
 
 def _cells(sheet: Any) -> Iterator[list[Any]]:

@@ -103,3 +103,17 @@ def test_a_hidden_column_gets_a_note_if_it_sets_a_key(tmp_path, caplog):
     table = table_of(from_cells(tmp_path, cells, lambda sheet: sheet.column_dimensions.group("B", "C", hidden=True)))
     assert table["sd"].tolist() == [3]
     assert "column sd: note: this column is hidden" in caplog.text and "site" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("formula", "noted"), [("=SUM(A2:A3)", True), ("=SUBTOTAL(109,Pilots[effect])", True), ("=SUM(B4:C4)", False)]
+)
+def test_a_formula_for_the_total_gets_a_note(tmp_path, caplog, formula, noted):
+    assert len(table_of(with_results(tmp_path, [["effect"], [1], [2], [formula]], [3], SPREADSHEET))) == 3
+    assert ("row 4: note: this row looks like a total" in caplog.text) == noted
+
+
+def test_an_uncalculated_label_gets_a_note(tmp_path, caplog):
+    spec = with_results(tmp_path, [["label", "effect"], ['="dose "&B2', 5]], [0], XLSXWRITER)
+    assert table_of(spec)["scenario"].tolist() == ["1"]
+    assert "row 2, column label: note: this formula has no saved value" in caplog.text
