@@ -19,6 +19,8 @@ from batchpower.spec.study import Study, load_study
 if TYPE_CHECKING:
     import pandas as pd
 
+_LOG = logging.getLogger("batchpower")
+
 
 class Result:
     """A solved study. `run` makes it."""
@@ -54,10 +56,13 @@ class Result:
     def write(self, directory: str | os.PathLike[str], formats: str | Sequence[str] | None = None) -> list[Path]:
         """Write the files into `directory/<the spec's stem>/`, as the command does, and return their paths.
 
-        A study that was given as a mapping has the stem `study`.
+        A study that was given as a mapping has the stem `study`. A file that had to be moved to `replaced/` is named in
+        a warning to the `batchpower` logger.
         """
         output = Output.of(self._study, None if formats is None else read_formats(formats))
         written = write_study(self._study, self._blocks, Path(directory), output)
+        for notice in written.notices:
+            _LOG.warning("%s", notice)
         return [written.folder / name for name in written.files]
 
 
@@ -69,7 +74,7 @@ def run(path_or_mapping: str | os.PathLike[str] | Mapping[str, Any], *, max_rows
     source = path_or_mapping if isinstance(path_or_mapping, Mapping) else Path(path_or_mapping)
     study = load_study(source, catalogue(), max_rows=max_rows)
     for note in study.notes:
-        logging.getLogger("batchpower").warning("%s", note)
+        _LOG.warning("%s", note)
     # Worker processes would import the caller's script again, so the library keeps to threads.
     with choose_runner([study], None, processes=False) as runner:
         return Result(study, list(solve_study(study, runner)))

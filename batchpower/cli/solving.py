@@ -48,6 +48,8 @@ def run_studies(
                 written = write_study(study, blocks, directory, output)
             if not quiet:
                 _show(study, written)
+            for notice in written.notices:
+                complain(notice)
             for counts in written.all_counts:
                 if counts.first_unsolved and (strict or not counts.solved):
                     complain(f"{study.file[0]}: {counts.analysis.name}: {_unsolved(counts)}")

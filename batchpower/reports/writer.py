@@ -13,6 +13,7 @@ from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
 from batchpower.reports.formats import arrow, csv_file
 from batchpower.reports.store.manifest import listed_files, write_manifest
+from batchpower.reports.store.ownership import Kept
 from batchpower.reports.store.staging import staged
 from batchpower.solvers.table import Table
 from batchpower.spec.keys.parameters import DEFAULT_FORMATS
@@ -52,9 +53,12 @@ class Output(NamedTuple):
 
 
 class Written(NamedTuple):
+    """`notices` say which files were moved out of the way of the results."""
+
     folder: Path
     files: list[str]
     all_counts: list[StatusCounts]
+    notices: list[str]
 
 
 def table_path(folder: Path, analysis: Analysis, suffix: str) -> Path:
@@ -70,7 +74,8 @@ def write_study(
     formats = set(output.formats)
     digests = [Digest(a, all_statements=output.all_statements) for a in study.analyses] if formats & _NARRATED else []
     all_counts: list[StatusCounts] = [*digests] or [StatusCounts(analysis) for analysis in study.analyses]
-    with staged(directory / study.stem) as folder, ExitStack() as stack:
+    kept: list[Kept] = []
+    with staged(directory / study.stem, study.path, kept.append) as folder, ExitStack() as stack:
         workbook = None
         if "xlsx" in formats:
             from batchpower.reports.formats.workbook.book import WorkbookWriter
@@ -86,7 +91,7 @@ def write_study(
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
         _spare_inputs(study, directory / study.stem, files)
-    return Written(directory / study.stem, files, all_counts)
+    return Written(directory / study.stem, files, all_counts, [file.notice(directory / study.stem) for file in kept])
 
 
 def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:

@@ -24,11 +24,15 @@ from batchpower.spec.reading.yaml_reader import read_yaml
 
 @dataclass(frozen=True)
 class Study:
-    """`stem` names the folder of results. `file` is the spec's name and hash. `formats` is None for the default."""
+    """`stem` names the folder of results. `file` is the spec's name and hash. `formats` is None for the default.
+
+    `path` is where the spec lies, if it is a file.
+    """
 
     stem: str
     title: str
     file: tuple[str, str]
+    path: Path | None
     analyses: tuple[Analysis, ...]
     formats: tuple[str, ...] | None
     dialect: str
@@ -63,6 +67,7 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
             clean_text(shown_name(source.name)) if isinstance(source, Path) else "",
             hashlib.sha256(json.dumps(header).encode() if data is None else data).hexdigest(),
         ),
+        path=source.resolve() if isinstance(source, Path) else None,
         analyses=tuple(analyses),
         formats=(formats,) if isinstance(formats, str) else formats and tuple(formats),
         dialect=header.get("output", {}).get("csv_dialect", DIALECTS[0]),

@@ -5,18 +5,29 @@ import json
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from batchpower.spec.reading.decoding import disk_name, shown_name
 from batchpower.spec.study import Study
 from batchpower.version import __version__
 
 NAME = "manifest.json"
+_FIELDS = ("version", "spec", "scenario_files", "versions", "files")
 _LIBRARIES = {
     "": ("numpy", "scipy", "pyarrow"),
     ".xlsx": ("openpyxl",),
     ".png": ("matplotlib",),
     ".docx": ("python-docx",),
 }
+
+
+class Manifest(NamedTuple):
+    """`inputs` stands for the spec and its tables, and `files` has each result's hash. `as_written` is unedited."""
+
+    spec_name: str
+    inputs: str
+    files: dict[str, str]
+    as_written: bool
 
 
 def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> None:
@@ -30,21 +41,42 @@ def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> No
         "spec": {"name": study.file[0], "sha256": study.file[1]},
         "scenario_files": [{"name": table.name, "sha256": table.sha256} for table in tables],
         "versions": {"batchpower": __version__} | {name: metadata.version(name) for name in libraries},
-        "files": {shown_name(path.name): hashed.get(path) or _sha256(path) for path in files},
+        "files": {shown_name(path.name): hashed.get(path) or sha256(path) for path in files},
     }
-    (folder / NAME).write_bytes((json.dumps(manifest, indent=2, ensure_ascii=False) + "\n").encode())
+    (folder / NAME).write_bytes(_text(manifest))
 
 
-def _sha256(path: Path) -> str:
+def _text(manifest: Mapping[str, Any]) -> bytes:
+    return (json.dumps(manifest, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def listed_files(folder: Path) -> list[str]:
-    """The files of an earlier run. A damaged manifest lists none, and no entry can name a file outside the folder."""
+def read_manifest(folder: Path) -> Manifest | None:
+    """None if it is missing, damaged or another program's. No entry can name a file outside the folder."""
     try:
-        names = list(json.loads((folder / NAME).read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        return []
-    plain = (name for name in names if isinstance(name, str) and name.strip(".") and not set(name) & set("/\\:\0"))
-    return [disk_name(name) for name in plain]
+        data = (folder / NAME).read_bytes().replace(b"\r\n", b"\n")
+        found = json.loads(data)
+        if "batchpower" not in found["versions"]:
+            return None
+        return Manifest(
+            found["spec"]["name"],
+            json.dumps([found["spec"], found["scenario_files"]]),
+            {disk_name(name): digest for name, digest in found["files"].items() if _is_plain(name)},
+            data == _text({field: found[field] for field in _FIELDS}),
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return None
+
+
+def _is_plain(name: str) -> bool:
+    return bool(name.strip(".")) and not set(name) & set("/\\:\0")
+
+
+def listed_files(folder: Path) -> list[str]:
+    """The files of an earlier run."""
+    manifest = read_manifest(folder)
+    return list(manifest.files) if manifest else []

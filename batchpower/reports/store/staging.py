@@ -11,16 +11,21 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from batchpower.reports.store.manifest import listed_files
+from batchpower.reports.store.ownership import Kept, files_to_keep, note_origin
+from batchpower.spec.reading.names import file_identity
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """Yield an empty folder to write in. If the block ends well, its files become `folder`'s results."""
+def staged(folder: Path, spec: Path | None = None, tell: Callable[[Kept], None] = lambda _: None) -> Iterator[Path]:
+    """Yield an empty folder to write in. If the block ends well, its files become `folder`'s results.
+
+    `spec` is where their spec lies. `tell` then hears of each file that was moved out of their way and kept.
+    """
     folder = folder.resolve()
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(errno.ENOTDIR, "a file has the name of the results' folder", str(folder))
@@ -32,7 +37,10 @@ def staged(folder: Path) -> Iterator[Path]:
         _tidy(work, folder)
         (work / "new").mkdir()
         yield work / "new"
-        _publish(work, folder)
+        kept = _publish(work, folder, spec)
+        note_origin(folder, spec)
+    for file in kept:
+        tell(file)
 
 
 @contextmanager
@@ -68,45 +76,67 @@ def _tidy(work: Path, folder: Path) -> None:
         shutil.rmtree(work / name, ignore_errors=True)
 
 
-def _publish(work: Path, folder: Path) -> None:
+def _publish(work: Path, folder: Path, spec: Path | None) -> list[Kept]:
     if not folder.exists():
         (work / "new").rename(folder)
-        return
+        return []
     new = sorted(path.name for path in (work / "new").iterdir())
-    stale = [name for name in listed_files(folder) if name not in new and (folder / name).is_file()]
-    for name in (*new, *stale):
-        if (folder / name).exists():
+    displaced = _displaced(folder, new)
+    for name in displaced:
+        if (folder / name).is_file():
             (folder / name).open("r+b").close()  # Fails now, before any change, if the file is locked or read-only.
+    kept = files_to_keep(folder, work / "new", displaced, spec)
+    targets = {file.name: file.target for file in kept}
     (work / "old").mkdir()
     with _out_of_sight(folder, work / "stand-in") as real:
         try:
             if real == folder:
-                (work / "journal").write_text(json.dumps(new))
-            for name in (*stale, *new):
-                if os.path.lexists(real / name):
-                    (real / name).replace(work / "old" / name)
+                (work / "journal").write_text(json.dumps({"new": new, "kept": targets}))
+            for name in displaced:
+                target = real / targets[name] if name in targets else work / "old" / name
+                target.parent.mkdir(exist_ok=True)
+                (real / name).replace(target)
             for name in new:
                 (work / "new" / name).replace(real / name)
             (work / "journal").unlink(missing_ok=True)
         except BaseException:
-            _restore(work, real, new)
+            _restore(work, real, new, targets)
             raise
+    return kept
+
+
+def _displaced(folder: Path, new: list[str]) -> list[str]:
+    """What must leave the folder: the earlier results, and whatever has a new one's name."""
+    earlier = [name for name in listed_files(folder) if (folder / name).is_file()]
+    # Where case does not count, a new name can be an earlier file under another spelling.
+    found: dict[tuple[str, int], str] = {}
+    for name in (*earlier, *new):
+        if os.path.lexists(folder / name):
+            found.setdefault((file_identity(name), (folder / name).lstat().st_ino), name)
+    return list(found.values())
 
 
 def _undo(work: Path, folder: Path) -> None:
     journal = work / "journal"
     if journal.exists():
         with suppress(ValueError):  # A journal cut short was written before anything moved.
-            _restore(work, folder, json.loads(journal.read_text()))
+            moves = json.loads(journal.read_text())
+            new, kept = (moves, {}) if isinstance(moves, list) else (moves["new"], moves["kept"])  # 1.0 wrote a list.
+            _restore(work, folder, new, kept)
         journal.unlink()
 
 
-def _restore(work: Path, folder: Path, new: list[str]) -> None:
+def _restore(work: Path, folder: Path, new: list[str], kept: dict[str, str]) -> None:
     """Take back the new files that had arrived, then return the old ones. It can be repeated after a kill."""
     for name in new:
         if not (work / "new" / name).exists() and (folder / name).exists():
             (folder / name).replace(work / "new" / name)
     folder.mkdir(exist_ok=True)
+    for name, target in kept.items():
+        if os.path.lexists(folder / target) and not os.path.lexists(folder / name):
+            (folder / target).replace(folder / name)
+        with suppress(OSError):
+            (folder / target).parent.rmdir()
     for path in (work / "old").iterdir():
         path.replace(folder / path.name)
 

@@ -51,7 +51,8 @@ def test_the_files_and_their_manifest(folder):
     stems = ["sweep", LABELLED, "Overview"]
     names = {f"{stem}.{suffix}" for stem in stems for suffix in ("csv", "parquet", "png", "svg")}
     names |= {"results.xlsx", "summary.md", "report.html", "report.docx"}
-    assert set(contents(folder.parent)) == {os.path.join("study", name) for name in names | {"manifest.json"}}  # noqa: PTH118
+    assert set(contents(folder)) == names | {"manifest.json"}
+    assert sorted(path.name for path in folder.parent.iterdir()) == [".study.origin", "study"]
     manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
     assert manifest["files"] == {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in names}
     assert manifest["spec"]["sha256"] == hashlib.sha256((folder.parent.parent / "study.yaml").read_bytes()).hexdigest()

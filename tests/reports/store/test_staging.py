@@ -45,8 +45,10 @@ def test_a_rerun_removes_only_what_its_manifest_lists(out):
 
 
 @pytest.mark.parametrize("exchange", [True, False])
-@pytest.mark.parametrize("step", range(8))
-def test_an_error_at_any_move_is_undone(out, monkeypatch, exchange, step):
+@pytest.mark.parametrize("step", range(9))
+def test_an_error_at_any_move_is_undone(out, monkeypatch, caplog, exchange, step):
+    for name in ("added.csv", "gone.csv"):
+        write(out / "study", "mine", name)
     before, calls, replace = contents(out), iter(range(99)), os.replace
 
     def failing(source, target):
@@ -59,7 +61,7 @@ def test_an_error_at_any_move_is_undone(out, monkeypatch, exchange, step):
     monkeypatch.setattr(os, "replace", failing)
     with pytest.raises(PermissionError):
         batchpower.run(NEW).write(out, "csv,md")
-    assert contents(out) == before
+    assert contents(out) == before and not (out / "study/replaced").exists() and not caplog.text
 
 
 def killed_while_moving(folder, step, exchange):
@@ -81,6 +83,7 @@ with staging.staged(pathlib.Path({str(folder)!r})) as new:
 @pytest.mark.parametrize("exchange", [True, False])
 @pytest.mark.parametrize("step", [1, 5])
 def test_a_kill_while_files_move(out, tmp_path, exchange, step):
+    write(out / "study", "mine", "gone.csv")
     before = contents(out / "study")
     killed_while_moving(out / "study", step, exchange)
     for name in "ab":
@@ -90,6 +93,18 @@ def test_a_kill_while_files_move(out, tmp_path, exchange, step):
     with pytest.raises(KeyError), staging.staged(out / "study"):  # The next run mends it, even if it then fails.
         raise KeyError
     assert contents(out / "study") == before and [path.name for path in out.iterdir()] == ["study"]
+
+
+def test_a_kill_of_the_first_release_is_mended(out):
+    before, work = contents(out), out / ".study.partial"
+    (work / "old").mkdir(parents=True)
+    (work / "new").mkdir()
+    (out / "study/kept.csv").rename(work / "old/kept.csv")
+    write(out / "study", "new", "kept.csv")
+    write(work, ["kept.csv"], "journal")
+    with pytest.raises(KeyError), staging.staged(out / "study"):
+        raise KeyError
+    assert contents(out) == before
 
 
 @posix
