@@ -39,11 +39,16 @@ def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> No
     manifest = {
         "version": 1,
         "spec": {"name": study.file[0], "sha256": study.file[1]},
-        "scenario_files": [{"name": table.name, "sha256": table.sha256} for table in tables],
+        "scenario_files": [{"name": _portable(table.name), "sha256": table.sha256} for table in tables],
         "versions": {"batchpower": __version__} | {name: metadata.version(name) for name in libraries},
         "files": {shown_name(path.name): hashed.get(path) or sha256(path) for path in files},
     }
     (folder / NAME).write_bytes(_text(manifest))
+
+
+def _portable(name: str) -> str:
+    """An absolute path would tie the manifest to one machine."""
+    return Path(name).name if Path(name).is_absolute() else name
 
 
 def _text(manifest: Mapping[str, Any]) -> bytes:

@@ -144,3 +144,10 @@ def test_results_of_unknown_origin_are_kept_once_if_the_spec_differs(tmp_path):
     for sd in (1, 2):
         run(write(tmp_path, TWO_GROUPS | {"sd": sd}, "plan.yaml"), directory=tmp_path)
         assert kept(tmp_path / "plan") == before
+
+
+def test_no_absolute_path_goes_into_the_manifest(tmp_path):
+    table = write(tmp_path, "label,sd\na,2\n", "sites.csv")
+    run(write(tmp_path, TWO_GROUPS | {"scenarios": str(table)}), "csv", tmp_path)
+    text = (tmp_path / "study/manifest.json").read_text()
+    assert '"sites.csv"' in text and tmp_path.name not in text
