@@ -162,3 +162,10 @@ def test_check_notices_a_removed_analysis(tmp_path):
 def test_the_terminal_shows_an_axis_that_its_first_rows_share(tmp_path):
     spec = write(tmp_path, TWO_GROUPS | {"effect": [0.5, 1], "sd": {"from": 1, "to": 2, "count": 20}})
     assert " row  effect " in cli("run", spec, "--format", "csv", cwd=tmp_path).stdout
+
+
+def test_check_ignores_the_line_endings_of_a_checkout(tmp_path):
+    spec = write(tmp_path, TWO_GROUPS | {"scenarios": [{"label": "two\nlines", "sd": 2}]})
+    _, path = batchpower.run(spec).write(tmp_path, "csv")
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert b"two\r\nlines" in path.read_bytes() and cli("check", spec, "-o", tmp_path).returncode == 0

@@ -40,7 +40,7 @@ def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table]) ->
     """The file may be in any dialect. The wording of `message` is not compared, since a release may improve it."""
     found = Differences()
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
+        with path.open(encoding="utf-8-sig") as file:  # Git may have changed the line endings, also within a cell.
             first = file.readline()
             delimiter = ";" if first.lstrip('"').startswith(("analysis;", 'analysis";')) else ","
             file.seek(0)
@@ -57,7 +57,7 @@ def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table]) ->
 
 def _fresh(tables: Iterable[Table]) -> Iterator[list[str]]:
     for table in tables:
-        yield from csv.reader(io.StringIO(csv_file.encode(table, csv_file.DIALECTS["standard"]).decode(), newline=""))
+        yield from csv.reader(io.StringIO(csv_file.encode(table, csv_file.DIALECTS["standard"]).decode(), newline=None))
 
 
 def _compare_rows(
