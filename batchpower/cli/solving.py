@@ -15,7 +15,7 @@ from batchpower.reports.store import comparison
 from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
 from batchpower.rows import effort
-from batchpower.rows.layout import table_columns
+from batchpower.rows.layout import column_name, table_columns
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
 
@@ -65,15 +65,9 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
             for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
                 analysis = study.analyses[position]
                 path = table_path(directory / study.stem, analysis, "csv")
-                found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks))
-                say(f"{path}: {'DIFFERS' if found else 'agrees'}")
-                for line in (*found.faults, *found.cells):
-                    say(f"  {line}")
-                if found.count > len(found.cells):
-                    say(
-                        f"  {found.count:,} cells in all: "
-                        + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items())
-                    )
+                given = {column_name(key) for key in study.given[analysis.name]}
+                found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks), given)
+                _show_differences(path, found)
                 status |= bool(found)
             made = {table_path(directory / study.stem, analysis, "csv") for analysis in study.analyses}
             for path in (directory / study.stem / name for name in listed_files(directory / study.stem)):
@@ -85,6 +79,16 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
         "Sizes and text must be equal."
     )
     return status
+
+
+def _show_differences(path: Path, found: comparison.Differences) -> None:
+    say(f"{path}: {'DIFFERS' if found else 'agrees'}")
+    for line in (*found.faults, *found.cells):
+        say(f"  {line}")
+    if found.count > len(found.cells):
+        say(f"  {found.count:,} cells in all: " + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items()))
+    if found.added:
+        say(f"  new since the file was stored, and not compared: {', '.join(found.added)}")
 
 
 def _start(stack: ExitStack, studies: list[Study], jobs: int | None, scheduler: str | None) -> Runner:

@@ -26,7 +26,7 @@ from batchpower.spec.reading.yaml_reader import read_yaml
 class Study:
     """`stem` names the folder of results. `file` is the spec's name and hash. `formats` is None for the default.
 
-    `path` is where the spec lies, if it is a file.
+    `path` is where the spec lies, if it is a file. `given` has the keys that it sets, by each analysis's name.
     """
 
     stem: str
@@ -34,6 +34,7 @@ class Study:
     file: tuple[str, str]
     path: Path | None
     analyses: tuple[Analysis, ...]
+    given: Mapping[str, frozenset[str]]
     formats: tuple[str, ...] | None
     dialect: str
     notes: tuple[Message, ...]
@@ -55,7 +56,7 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
         root, folder = from_python(source), Path()
     document = Document(root, catalogue, log)
     validate(document.tree, build_schema(catalogue), log)
-    analyses = _analyses(document, folder, catalogue, max_rows, log)
+    analyses, given = _analyses(document, folder, catalogue, max_rows, log)
     log.raise_errors()
     header = document.tree.plain()
     formats = header.get("output", {}).get("formats")
@@ -69,14 +70,17 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
         ),
         path=source.resolve() if isinstance(source, Path) else None,
         analyses=tuple(analyses),
+        given=given,
         formats=(formats,) if isinstance(formats, str) else formats and tuple(formats),
         dialect=header.get("output", {}).get("csv_dialect", DIALECTS[0]),
         notes=tuple(in_order(log.notes)),
     )
 
 
-def _analyses(document: Document, folder: Path, catalogue: Catalogue, max_rows: int, log: Log) -> list[Analysis]:
-    analyses, rows = [], 0
+def _analyses(
+    document: Document, folder: Path, catalogue: Catalogue, max_rows: int, log: Log
+) -> tuple[list[Analysis], dict[str, frozenset[str]]]:
+    analyses, keys, rows = [], {}, 0
     names: dict[str, str] = {}
     used: set[str] = set()
     for node, inherited in zip(document.tree.value["analyses"].value, document.inherited, strict=True):
@@ -97,10 +101,11 @@ def _analyses(document: Document, folder: Path, catalogue: Catalogue, max_rows: 
                 log.error(given.places.get(longest.key, node.place), message, remedy)
             rows += analysis.grid.rows
             analyses.append(analysis)
+            keys[analysis.name] = frozenset(given.places)
     for key, default in document.defaults.items():
         if key not in used and PARAMETERS[key].rank != "fixed":
             log.note(default.key_place, f"no analysis uses the default {key}")
-    return analyses
+    return analyses, keys
 
 
 def _claim_name(node: Node, design: str, names: dict[str, str], log: Log) -> None:

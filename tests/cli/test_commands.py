@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import batchpower
@@ -169,3 +170,21 @@ def test_check_ignores_the_line_endings_of_a_checkout(tmp_path):
     _, path = batchpower.run(spec).write(tmp_path, "csv")
     path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert b"two\r\nlines" in path.read_bytes() and cli("check", spec, "-o", tmp_path).returncode == 0
+
+
+def test_check_mentions_a_column_that_a_later_release_adds(tmp_path):
+    spec = write(tmp_path, TWO_GROUPS)
+    _, path = batchpower.run(spec).write(tmp_path, "csv")
+    stored = pd.read_csv(path, dtype=str)
+    stored.drop(columns=["rounding", "effect_size"]).to_csv(path, index=False)
+    done = cli("check", spec, "-o", tmp_path)
+    assert done.returncode == 0 and "not compared: rounding, effect_size" in done.stdout
+    stored.assign(retired="1").to_csv(path, index=False)
+    done = cli("check", spec, "-o", tmp_path)
+    assert done.returncode == 1 and "retired is stored, but no longer made" in done.stdout
+
+
+def test_check_fails_on_a_column_that_an_edit_of_the_spec_adds(tmp_path):
+    batchpower.run(TWO_GROUPS).write(tmp_path, "csv")
+    done = cli("check", write(tmp_path, TWO_GROUPS | {"dropout": 0.2}), "-o", tmp_path)
+    assert done.returncode == 1 and "column dropout is not in the stored file" in done.stdout

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 
 from batchpower.reports.formats import csv_file
 from batchpower.solvers.table import Table
-from batchpower.spec.keys.columns import Column
+from batchpower.spec.keys.columns import CARRIED, Column
 
 RELATIVE = 1e-8
 # Probabilities are also allowed the absolute accuracy to which they are computed.
@@ -22,9 +22,13 @@ _MOST_LISTED = 20
 
 @dataclass
 class Differences:
-    """`faults` concern the whole file. `cells` describes the first few of the `count` cells that differ."""
+    """`faults` concern the whole file. `cells` describes the first few of the `count` cells that differ.
+
+    `added` names the columns that a later release has added, which are no difference.
+    """
 
     faults: list[str] = field(default_factory=list)
+    added: list[str] = field(default_factory=list)
     cells: list[str] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)
 
@@ -36,8 +40,11 @@ class Differences:
         return bool(self.faults or self.columns)
 
 
-def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table]) -> Differences:
-    """The file may be in any dialect. The wording of `message` is not compared, since a release may improve it."""
+def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table], given: Collection[str]) -> Differences:
+    """The file may be in any dialect. The wording of `message` is not compared, since a release may improve it.
+
+    `given` are the columns of the keys that the spec sets. If the file lacks one, the spec has changed since.
+    """
     found = Differences()
     try:
         with path.open(encoding="utf-8-sig") as file:  # Git may have changed the line endings, also within a cell.
@@ -45,9 +52,10 @@ def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table]) ->
             delimiter = ";" if first.lstrip('"').startswith(("analysis;", 'analysis";')) else ","
             file.seek(0)
             csv.field_size_limit(2**30)
-            _compare_rows(
-                filter(None, csv.reader(file, delimiter=delimiter)), columns, _fresh(tables), delimiter, found
-            )
+            stored = filter(None, csv.reader(file, delimiter=delimiter))
+            header = [name.removeprefix("'") if name[1:2] in "=+-@" else name for name in next(stored, [])]
+            _compare_header(header, columns, given, found)
+            _compare_rows(header, stored, columns, _fresh(tables), delimiter, found)
     except (OSError, UnicodeDecodeError, csv.Error) as error:
         found.faults.append(
             "the file is missing" if isinstance(error, FileNotFoundError) else f"it cannot be read: {error}"
@@ -60,17 +68,25 @@ def _fresh(tables: Iterable[Table]) -> Iterator[list[str]]:
         yield from csv.reader(io.StringIO(csv_file.encode(table, csv_file.DIALECTS["standard"]).decode(), newline=None))
 
 
+def _compare_header(header: list[str], columns: tuple[Column, ...], given: Collection[str], found: Differences) -> None:
+    for column in (column for column in columns if column.heading not in header):
+        if column.name in given or column.name.startswith(CARRIED):
+            found.faults.append(f"column {column.heading} is not in the stored file")
+        else:
+            found.added.append(column.heading)
+    names = [column.heading for column in columns]
+    found.faults += [f"column {name} is stored, but no longer made" for name in header if name not in names]
+
+
 def _compare_rows(
+    header: list[str],
     stored: Iterator[list[str]],
     columns: tuple[Column, ...],
     fresh: Iterator[list[str]],
     delimiter: str,
     found: Differences,
 ) -> None:
-    header = [name.removeprefix("'") if name[1:2] in "=+-@" else name for name in next(stored, [])]
     names = [column.heading for column in columns]
-    found.faults += [f"column {name} is not in the stored file" for name in names if name not in header]
-    found.faults += [f"column {name} is stored, but no longer made" for name in header if name not in names]
     shared = [
         (at, header.index(c.heading), c) for at, c in enumerate(columns) if c.heading in header and c.name != "message"
     ]
