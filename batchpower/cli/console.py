@@ -58,7 +58,8 @@ def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Seque
         table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
-    console = Console(file=io.StringIO(), force_terminal=terminal, width=None if terminal else 200)
+    # The text is printed as it is, so it must hold no styles: an old Windows console would show their escape codes.
+    console = Console(file=io.StringIO(), force_terminal=False, color_system=None, width=None if terminal else 200)
     with console.capture() as capture:
         console.print(table)
     say("\n".join(line.rstrip() for line in capture.get().splitlines()))

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import batchpower
+from batchpower.cli.console import say_table
 from batchpower.designs import DESIGNS
 from tests.helpers import COMMAND, ROOT, TWO_GROUPS, WELCH, cli, contents, read_csv, write
 
@@ -188,3 +189,12 @@ def test_check_fails_on_a_column_that_an_edit_of_the_spec_adds(tmp_path):
     batchpower.run(TWO_GROUPS).write(tmp_path, "csv")
     done = cli("check", write(tmp_path, TWO_GROUPS | {"dropout": 0.2}), "-o", tmp_path)
     assert done.returncode == 1 and "column dropout is not in the stored file" in done.stdout
+
+
+def test_a_table_on_a_terminal_fits_and_has_no_escape_codes(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    for name, value in {"TERM": "xterm", "FORCE_COLOR": "1", "COLUMNS": "30"}.items():
+        monkeypatch.setenv(name, value)
+    say_table(["row", "label"], [["1", "word " * 20]], [True, False])
+    shown = capsys.readouterr().out
+    assert "label" in shown and "\x1b" not in shown and max(map(len, shown.splitlines())) <= 30
