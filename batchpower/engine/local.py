@@ -2,12 +2,15 @@
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from batchpower.engine.ordered import EngineError, Runner
+
+_MOST_WINDOWS_PROCESSES = 61  # A larger pool is refused there.
 
 
 def cores() -> int:
@@ -32,6 +35,8 @@ def processes(jobs: int) -> Iterator[Runner]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_WINDOWS_PROCESSES)
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_follow_parent)
     try:

@@ -6,9 +6,12 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 
+from batchpower.engine import local
 from tests.helpers import COMMAND, DESIGNS, TWO_GROUPS, cli, contents, write
 
 LIGHT = TWO_GROUPS | {"name": "light", "effect": {"from": 0, "to": 1, "count": 70_000}}
@@ -42,6 +45,13 @@ def test_jobs_do_not_change_the_files(tmp_path, analyses):
     for jobs in (1, 3):
         assert cli("run", spec, "-o", tmp_path / str(jobs), "--jobs", jobs, *FORMATS).returncode == 0
     assert contents(tmp_path / "1") == contents(tmp_path / "3")
+
+
+@pytest.mark.parametrize(("platform", "workers"), [("win32", 61), ("linux", 128)])
+def test_a_pool_is_no_larger_than_the_system_allows(monkeypatch, platform, workers):
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform=platform))
+    with patch("concurrent.futures.ProcessPoolExecutor") as pool, local.processes(128):
+        assert pool.call_args.args[0] == workers
 
 
 @pytest.mark.parametrize("fault", ["closed", "silent", "malformed"])
