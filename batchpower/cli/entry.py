@@ -30,6 +30,7 @@ def main() -> None:
             signal.signal(stop, _interrupt)
     # The work is spread by blocks. A pool of BLAS threads would only add start-up time and compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.pop("MPLBACKEND", None)  # Jupyter names a backend that may not be installed here, and files need none.
     if not os.environ.get("BATCHPOWER_DEBUG"):
         sys.unraisablehook = lambda _: None  # After a failed write, libraries fail again as their objects are freed.
     try:

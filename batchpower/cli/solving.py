@@ -35,7 +35,7 @@ def run_studies(
 ) -> int:
     try:
         asked = read_formats(formats) if formats else None
-        outputs = [Output.of(study, asked, all_statements=all_statements) for study in studies]
+        outputs = [Output.of(study, asked, all_statements=all_statements, own_process=True) for study in studies]
     except (ValueError, ModuleNotFoundError) as error:
         raise BadCall(str(error)) from None
     status = 0

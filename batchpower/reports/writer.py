@@ -38,18 +38,24 @@ class Solved(NamedTuple):
 
 
 class Output(NamedTuple):
-    """What to write. `named` says that the formats were asked for, and are not just the default."""
+    """What to write. `named` says that the formats were asked for, and are not just the default.
+
+    `own_process` says that no caller shares the process, so that the plots can be drawn in it.
+    """
 
     formats: tuple[str, ...]
     named: bool
     all_statements: bool = False
+    own_process: bool = False
 
     @classmethod
-    def of(cls, study: Study, formats: Sequence[str] | None, *, all_statements: bool = False) -> "Output":
+    def of(
+        cls, study: Study, formats: Sequence[str] | None, *, all_statements: bool = False, own_process: bool = False
+    ) -> "Output":
         asked = formats or study.formats
         if asked and "docx" in asked and find_spec("docx") is None:
             raise ModuleNotFoundError('report.docx needs python-docx. In the checkout, run: pip install ".[docx]"')
-        return cls(tuple(asked or DEFAULT_FORMATS), bool(asked), all_statements)
+        return cls(tuple(asked or DEFAULT_FORMATS), bool(asked), all_statements, own_process)
 
 
 class Written(NamedTuple):
@@ -87,7 +93,7 @@ def write_study(
         for position, group in groupby(blocks, key=lambda solved: solved.position):
             hashed |= _write_tables(all_counts[position], group, folder, formats, dialect, workbook)
         if digests:
-            _write_reports(study, digests, folder, formats, workbook)
+            _write_reports(study, digests, folder, output, workbook)
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
         _spare_inputs(study, directory / study.stem, files)
@@ -140,17 +146,17 @@ def _write_reports(
     study: Study,
     digests: list[Digest],
     folder: Path,
-    formats: set[str],
+    output: Output,
     workbook: "WorkbookWriter | None",
 ) -> None:
     from batchpower.reports.formats import html, markdown
     from batchpower.reports.prose.narrative import compose
 
-    figures = None
+    formats, figures = set(output.formats), None
     if formats & _ILLUSTRATED:
-        from batchpower.reports.figures.plots import draw_figures
+        from batchpower.reports.figures.apart import draw_apart, draw_here
 
-        figures = [draw_figures(digest) for digest in digests]
+        figures = draw_here(digests) if output.own_process else draw_apart(digests)
         for figure in (figure for drawn in figures for figure in drawn):
             (folder / disk_name(f"{figure.stem}.png")).write_bytes(figure.png)
             (folder / disk_name(f"{figure.stem}.svg")).write_bytes(figure.svg)

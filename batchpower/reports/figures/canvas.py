@@ -3,6 +3,7 @@
 import io
 import logging
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from batchpower.spec.keys.columns import Column
 
 _GREY = "#55616E"
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85}
+_DRAWING = threading.Lock()
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": _GREY,
@@ -40,9 +42,12 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def style() -> Iterator[None]:
-    """Ignore the user's own Matplotlib settings, and its warnings about glyphs that its font lacks."""
+    """Ignore the user's own Matplotlib settings, and its warnings about glyphs that its font lacks.
+
+    Both belong to the whole process, so threads take turns.
+    """
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _DRAWING, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
 

@@ -7,10 +7,12 @@ import re
 import shutil
 import subprocess
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from html import unescape
 from xml.etree import ElementTree
 
 import docx
+import matplotlib
 import openpyxl
 import pandas as pd
 import pytest
@@ -67,7 +69,7 @@ def test_another_process_time_zone_and_place_give_the_same_bytes(folder, tmp_pat
         "--format",
         ",".join(FORMATS),
         cwd=tmp_path,
-        env={"TZ": "Asia/Tokyo", "PYTHONHASHSEED": "7"},
+        env={"TZ": "Asia/Tokyo", "PYTHONHASHSEED": "7", "MPLBACKEND": "inline-of-a-notebook"},
     )
     assert done.returncode == 0 and contents(tmp_path / "outputs" / "study") == contents(folder)
     for name in ("results.xlsx", "report.docx"):
@@ -176,6 +178,18 @@ def test_plots(folder):
     texts = set(ElementTree.parse(folder / f"{LABELLED}.svg").getroot().itertext())
     assert {"$x$", "=A vs B", "Total sample size"} <= texts
     assert "target 80%" in (folder / "Overview.svg").read_text("utf-8")
+
+
+def test_plots_leave_the_callers_settings_alone_at_every_moment(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "inline-of-a-notebook")
+    monkeypatch.setitem(matplotlib.rcParams, "font.size", 30)
+    result, sizes = batchpower.run(TWO_GROUPS), set()
+    with ThreadPoolExecutor() as pool:
+        writes = [pool.submit(result.write, tmp_path / name, "html") for name in "ab"]
+        while wait(writes, timeout=0.005).not_done:
+            sizes.add(matplotlib.rcParams["font.size"])
+    assert all(write.result() for write in writes) and sizes | {matplotlib.rcParams["font.size"]} == {30}
+    assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 
 def test_plot_roles_and_held_values(tmp_path):
