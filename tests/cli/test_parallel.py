@@ -1,6 +1,7 @@
 """Any number of jobs or workers gives the same bytes. The cluster is real, and listens on the loopback address only."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from unittest.mock import patch
 import pytest
 
 from batchpower.engine import local
-from tests.helpers import COMMAND, DESIGNS, TWO_GROUPS, cli, contents, write
+from tests.helpers import COMMAND, DESIGNS, ROOT, TWO_GROUPS, cli, contents, write
 
 LIGHT = TWO_GROUPS | {"name": "light", "effect": {"from": 0, "to": 1, "count": 70_000}}
 SIMULATED = DESIGNS["welch"] | {
@@ -67,51 +68,56 @@ def test_an_unreachable_scheduler(tmp_path, fault):
     assert not (tmp_path / "outputs").exists()
 
 
-def test_a_cluster_that_loses_a_worker_and_one_of_another_version(tmp_path):
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def cluster(tmp_path, stack):
+    """The manual's scheduler and two workers, on a free port. Without a nanny, a killed worker stays dead."""
     from distributed import Client
 
-    spec, address = write(tmp_path, {"analyses": [SIMULATED, COSTS, LIGHT]}), free_address()
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            command = [
-                sys.executable,
-                "-m",
-                "dask",
-                *arguments,
-                "--host",
-                "127.0.0.1",
-                "--no-dashboard",
-                "--dashboard-address",
-                "127.0.0.1:0",
-            ]
-            process = subprocess.Popen(
-                command,
-                cwd=tmp_path,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", address.rsplit(":", 1)[1])
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny", "--name", f"w{i}") for i in range(2)]
-        assert cli("run", spec, "-o", tmp_path / "here", "--jobs", 1, *FORMATS).returncode == 0
-        client = stack.enter_context(Client(address, timeout=60, set_as_default=False))
-        client.wait_for_workers(2, timeout=60)
-        run = subprocess.Popen(
-            [*COMMAND, "run", spec, "-o", tmp_path / "there", "-q", "--scheduler", address, *FORMATS],
-            stderr=subprocess.PIPE,
+    address, processes = free_address(), []
+    commands = re.findall("^dask .*", (ROOT / "docs" / "performance.md").read_text("utf-8"), re.MULTILINE)
+    for command, extra in zip(commands, ("", "--no-nanny --name w0", "--no-nanny --name w1"), strict=True):
+        assert "--host 127.0.0.1 " in command and "--dashboard-address 127.0.0.1:" in command
+        process = subprocess.Popen(
+            [sys.executable, "-m", *command.replace("8786", address.rsplit(":", 1)[1]).split(), *extra.split()],
+            cwd=tmp_path,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
         )
-        stack.callback(run.kill)
-        while run.poll() is None and not any(client.processing(["w0"]).values()):
-            time.sleep(0.02)
-        assert run.poll() is None
-        workers[0].kill()
-        assert run.communicate(timeout=120)[1] == b"" and run.returncode == 0
-        assert contents(tmp_path / "there") == contents(tmp_path / "here")
+        stack.callback(process.wait)
+        stack.callback(process.kill)
+        processes.append(process)
+    client = stack.enter_context(Client(address, timeout=60, set_as_default=False))
+    client.wait_for_workers(2, timeout=60)
+    return SimpleNamespace(address=address, client=client, scheduler=processes[0], workers=processes[1:])
 
-        client.run(exec, "import batchpower; batchpower.__version__ = '0.0'", {})
-        done = cli("run", spec, "-o", tmp_path / "never", "--scheduler", address)
-        assert done.returncode == 2 and "version mismatch" in done.stderr and "batchpower 0.0" in done.stderr
+
+def test_the_manuals_cluster_as_it_loses_a_worker_and_has_one_of_another_version(tmp_path, stack, cluster):
+    import psutil
+
+    spec = write(tmp_path, {"analyses": [SIMULATED, COSTS, LIGHT]})
+    address, client, workers = cluster.address, cluster.client, cluster.workers
+    for process in (cluster.scheduler, *workers):
+        sockets = psutil.Process(process.pid).net_connections()
+        assert {found.laddr.ip for found in sockets if found.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert cli("run", spec, "-o", tmp_path / "here", "--jobs", 1, *FORMATS).returncode == 0
+    run = subprocess.Popen(
+        [*COMMAND, "run", spec, "-o", tmp_path / "there", "-q", "--scheduler", address, *FORMATS],
+        stderr=subprocess.PIPE,
+    )
+    stack.callback(run.kill)
+    while run.poll() is None and not any(client.processing(["w0"]).values()):
+        time.sleep(0.02)
+    assert run.poll() is None
+    workers[0].kill()
+    assert run.communicate(timeout=120)[1] == b"" and run.returncode == 0
+    assert contents(tmp_path / "there") == contents(tmp_path / "here")
+
+    client.run(exec, "import batchpower; batchpower.__version__ = '0.0'", {})
+    done = cli("run", spec, "-o", tmp_path / "never", "--scheduler", address)
+    assert done.returncode == 2 and "version mismatch" in done.stderr and "batchpower 0.0" in done.stderr
