@@ -6,8 +6,8 @@ import logging
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -39,7 +39,7 @@ def cluster(address: str) -> Iterator[Runner]:
         import distributed
     except ImportError:
         raise EngineError('--scheduler needs Dask. In the checkout, run: pip install ".[dask]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    _silence_logs()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -50,19 +50,41 @@ def cluster(address: str) -> Iterator[Runner]:
             f"cannot reach a Dask scheduler at {address} ({type(error).__name__}). Check the address, and that it runs."
         ) from None
     try:
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            raise EngineError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
-        _check_versions(client)
-        ahead = 4 * sum(client.nthreads().values())
-        yield Runner(
-            lambda function, *arguments: client.submit(_checked, _Task(function, arguments), pure=False),
-            ahead,
-            lambda future: _result(client, future),
-        )
+        with _failures(client):
+            _await_worker(client, address)
+            _check_versions(client)
+            ahead = 4 * sum(client.nthreads().values())
+        yield Runner(partial(_submit, client), ahead, partial(_result, client))
     finally:
-        client.close(timeout=_CONNECT_SECONDS)
+        with suppress(Exception):  # A scheduler that has gone cannot be taken leave of.
+            client.close(timeout=_CONNECT_SECONDS)
+
+
+def _silence_logs() -> None:
+    """Dask logs a traceback for each failure that we report in a line. Some of its loggers have their own level."""
+    for name in ("distributed", "tornado", "asyncio", *logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+
+
+@contextmanager
+def _failures(client: Any) -> Iterator[None]:
+    """Any call on the cluster can fail, each in its own way."""
+    try:
+        yield
+    except EngineError:
+        raise
+    except Exception as error:
+        if client.status != "running":
+            raise EngineError("the connection to the Dask scheduler was lost. Check it, and run again.") from None
+        raise EngineError(f"the Dask cluster failed during the run ({type(error).__name__}). See its logs.") from None
+
+
+def _await_worker(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+    except TimeoutError:
+        raise EngineError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
 
 
 async def _greet(address: str) -> None:
@@ -104,17 +126,18 @@ def _checked(task: _Task) -> Any:
     return task.function(*task.arguments)
 
 
+def _submit(client: Any, function: Callable[..., Any], *arguments: Any) -> Any:
+    with _failures(client):
+        return client.submit(_checked, _Task(function, arguments), pure=False)
+
+
 def _result(client: Any, future: Any) -> Any:
     last_seen = time.monotonic()
-    try:
+    with _failures(client):
         while time.monotonic() - last_seen < _NO_WORKER_SECONDS:
             try:
                 return future.result(timeout=5)
             except TimeoutError:
                 if client.nthreads():
                     last_seen = time.monotonic()
-    except EngineError:
-        raise
-    except Exception as error:
-        raise EngineError(f"the Dask cluster failed during the run ({type(error).__name__}). See its logs.") from None
     raise EngineError(f"the Dask cluster has had no workers for {_NO_WORKER_SECONDS} seconds. Start them again.")

@@ -121,3 +121,16 @@ def test_the_manuals_cluster_as_it_loses_a_worker_and_has_one_of_another_version
     client.run(exec, "import batchpower; batchpower.__version__ = '0.0'", {})
     done = cli("run", spec, "-o", tmp_path / "never", "--scheduler", address)
     assert done.returncode == 2 and "version mismatch" in done.stderr and "batchpower 0.0" in done.stderr
+
+
+def test_a_lost_scheduler_ends_in_one_line(tmp_path, stack, cluster):
+    cluster.client.close()
+    spec = write(tmp_path, TWO_GROUPS | {"effect": {"from": 0.1, "to": 1, "count": 10_000_000}})
+    command = [*COMMAND, "run", spec, "-o", tmp_path / "out", "--scheduler", cluster.address, "--format", "csv"]
+    run = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    stack.callback(run.kill)
+    while run.poll() is None and not list(tmp_path.glob("out/.*/new/*.csv")):
+        time.sleep(0.02)
+    cluster.scheduler.kill()
+    message = run.communicate(timeout=120)[1]
+    assert run.returncode == 1 and message.count("\n") == 1 and "Dask" in message and not contents(tmp_path / "out")
