@@ -12,6 +12,7 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.formats import arrow
 from batchpower.reports.writer import Output, Solved, write_study
 from batchpower.rows import catalogue
+from batchpower.rows.effort import time_note
 from batchpower.spec import limits
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study, load_study
@@ -69,11 +70,11 @@ class Result:
 def run(path_or_mapping: str | os.PathLike[str] | Mapping[str, Any], *, max_rows: int = limits.ROWS) -> Result:
     """Solve a study, given as a spec's path or as the same data in Python. A bad one raises SpecError.
 
-    Notes about likely slips go to the `batchpower` logger as warnings.
+    Notes about likely slips and about a long run go to the `batchpower` logger as warnings.
     """
     source = path_or_mapping if isinstance(path_or_mapping, Mapping) else Path(path_or_mapping)
     study = load_study(source, catalogue(), max_rows=max_rows)
-    for note in study.notes:
+    for note in filter(None, (*study.notes, time_note(study))):
         _LOG.warning("%s", note)
     # Worker processes would import the caller's script again, so the library keeps to threads.
     with choose_runner([study], None, processes=False) as runner:

@@ -91,10 +91,11 @@ def run(
 @_max_rows
 def validate(specs: tuple[Path, ...], max_rows: int) -> None:
     """Check specs, and list their axes and rows."""
-    from batchpower.cli.studies import describe_study, load_studies
+    from batchpower.cli.studies import describe_study, load_studies, note_time
 
     for study in load_studies(specs, max_rows, distinct=False):
         say(describe_study(study))
+        note_time(study, study.formats)
 
 
 @app.command()

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from batchpower.cli.console import BadCall, complain, say, say_table
+from batchpower.cli.studies import note_time
 from batchpower.engine.ordered import EngineError, Runner
 from batchpower.pipeline import choose_runner, solve_study
 from batchpower.reports.counts import StatusCounts
@@ -38,6 +39,8 @@ def run_studies(
         outputs = [Output.of(study, asked, all_statements=all_statements, own_process=True) for study in studies]
     except (ValueError, ModuleNotFoundError) as error:
         raise BadCall(str(error)) from None
+    for study in studies:
+        note_time(study, asked or study.formats)
     status = 0
     with ExitStack() as stack:
         runner = _start(stack, studies, jobs, scheduler)
@@ -58,6 +61,8 @@ def run_studies(
 
 
 def check_studies(studies: list[Study], directory: Path, jobs: int | None, scheduler: str | None) -> int:
+    for study in studies:
+        note_time(study)
     status = 0
     with ExitStack() as stack:
         runner = _start(stack, studies, jobs, scheduler)

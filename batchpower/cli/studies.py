@@ -7,6 +7,7 @@ from pathlib import Path
 from batchpower.cli.console import BadCall, complain, say
 from batchpower.designs import DESIGNS
 from batchpower.rows import catalogue
+from batchpower.rows.effort import time_note
 from batchpower.spec.errors import Log, SpecError, Unreadable
 from batchpower.spec.keys.schema import build_schema
 from batchpower.spec.reading.names import choose, file_identity
@@ -43,6 +44,11 @@ def _spec_files(spec: Path) -> list[Path]:
     if not files:
         raise BadCall(f"the folder {spec} holds no .yaml or .yml file. Write one with: batchpower init oneway")
     return files
+
+
+def note_time(study: Study, formats: Sequence[str] | None = None) -> None:
+    if note := time_note(study, formats):
+        complain(note)
 
 
 def describe_study(study: Study) -> str:

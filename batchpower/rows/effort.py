@@ -1,12 +1,23 @@
-"""Rough costs of an analysis's rows, for sizing its blocks. They depend on the spec alone, never on the machine."""
+"""Rough costs of an analysis's rows, for its blocks' size and its time. They depend on the spec, never the machine."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
 
 from batchpower.questions import QUESTIONS
-from batchpower.spec.planning.analysis import Setup
+from batchpower.rows.layout import table_columns
+from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.spec.study import Study
 from batchpower.stat_tests import possible_tests
 
 _BLOCK_ROWS = 32_768
 _BLOCK_VALUES = 500_000
 _BLOCK_SECONDS = 0.25
+_TEXT_CELL_SECONDS = 4e-8
+_WORKBOOK_CELL_SECONDS = 1.5e-5
+_WORTH_SAYING_SECONDS = 120
+_UNITS = {"years": 365 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
 def is_joint(setup: Setup) -> bool:
@@ -32,3 +43,30 @@ def block_rows(setup: Setup) -> int:
     matrices = setup.times or "covariance" in setup.keys or setup.question.observed
     values = width * (width if matrices else 1) * (setup.family.count if is_joint(setup) else 1)
     return max(1, min(_BLOCK_ROWS, _BLOCK_VALUES // values, int(_BLOCK_SECONDS / seconds_per_row(setup))))
+
+
+def time_note(study: Study, formats: Collection[str] | None = None) -> str | None:
+    """What to say up front of a study that takes minutes or more. `formats` are those asked for by name."""
+    seconds = {analysis.name: _seconds(analysis, "xlsx" in (formats or ())) for analysis in study.analyses}
+    total = sum(seconds.values())
+    if total < _WORTH_SAYING_SECONDS:
+        return None
+    unit = next(unit for unit, length in _UNITS.items() if total >= 2 * length)
+    amount = round(float(f"{total / _UNITS[unit]:.2g}"))
+    longest = f" The longest analysis is {max(seconds, key=seconds.__getitem__)}." * (len(seconds) > 1)
+    return f"{study.file[0] or 'study'}: note: this study takes roughly {amount:,} {unit} on one core.{longest}"
+
+
+def _seconds(analysis: Analysis, workbook: bool) -> float:
+    writing = len(table_columns(analysis)) * (_WORKBOOK_CELL_SECONDS if workbook else _TEXT_CELL_SECONDS)
+    solving = seconds_per_row(replace(analysis.setup, simulations=_mean_simulations(analysis)))
+    return analysis.grid.rows * (solving + writing)
+
+
+def _mean_simulations(analysis: Analysis) -> float:
+    """Where scenarios set the number, the largest stands for it."""
+    axes = [axis for axis in analysis.grid.axes if "simulations" in axis.values]
+    if [axis.key for axis in axes] != ["simulations"]:
+        return analysis.setup.simulations
+    positions = np.linspace(0, axes[0].size - 1, min(axes[0].size, 1000)).round().astype(np.int64)
+    return float(np.asarray(axes[0].column("simulations", positions)).mean())

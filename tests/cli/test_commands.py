@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 
 import pandas as pd
 import pytest
@@ -8,6 +9,9 @@ import pytest
 import batchpower
 from batchpower.cli.console import say_table
 from batchpower.designs import DESIGNS
+from batchpower.rows import catalogue
+from batchpower.rows.effort import time_note
+from batchpower.spec.study import load_study
 from tests.helpers import COMMAND, ROOT, TWO_GROUPS, WELCH, cli, contents, read_csv, write
 
 
@@ -198,3 +202,32 @@ def test_a_table_on_a_terminal_fits_and_has_no_escape_codes(monkeypatch, capsys)
     say_table(["row", "label"], [["1", "word " * 20]], [True, False])
     shown = capsys.readouterr().out
     assert "label" in shown and "\x1b" not in shown and max(map(len, shown.splitlines())) <= 30
+
+
+HOURS = TWO_GROUPS | {"sd": {"from": 1, "to": 2, "count": 1000}, "simulations": 10**8}
+
+
+def test_validate_estimates_a_long_study_without_scipy(tmp_path):
+    done = cli("validate", write(tmp_path, HOURS), env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.returncode == 0 and "takes roughly 2 hours" in done.stderr and "scipy" not in done.stderr
+
+
+@pytest.mark.parametrize("command", [["run", "--quiet"], ["check"]])
+def test_a_long_study_is_announced_before_the_work(tmp_path, command):
+    with subprocess.Popen([*COMMAND, *command, write(tmp_path, HOURS)], cwd=tmp_path, stderr=subprocess.PIPE) as run:
+        watchdog = threading.Timer(60, run.kill)
+        watchdog.start()
+        first = run.stderr.readline()
+        watchdog.cancel()
+        run.kill()
+    assert b"roughly 2 hours on one core" in first
+
+
+def test_the_estimate_counts_each_rows_simulations_and_a_full_workbook():
+    def note(keys, formats=None):
+        return time_note(load_study(keys, catalogue()), formats)
+
+    million = TWO_GROUPS | {"sd": {"from": 1, "to": 2, "count": 10**6}}
+    assert note(million) is None and "minutes" in note(million, ["xlsx"])
+    assert "2 hours" in note(HOURS | {"simulations": [0, 10, 100, 10**8]})
+    assert "longest analysis is slow" in note({"analyses": [TWO_GROUPS, HOURS | {"name": "slow"}]})
