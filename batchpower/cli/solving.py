@@ -124,8 +124,12 @@ def _with_progress(study: Study, blocks: Iterator[Solved], quiet: bool) -> Gener
     )
     remaining = (progress.TimeRemainingColumn(), progress.TextColumn("left"))
     with progress.Progress(*columns, *remaining, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(f"Solving {study.rows:,} rows", total=total)
+        solving = f"Solving {study.rows:,} rows"
+        task = bar.add_task(solving, total=total)
         for block in blocks:
+            # A workbook's sheet is written when its last row has come, which can take longer than the solving.
+            last = block.table.numbers[-1] == study.analyses[block.position].grid.rows - 1
+            bar.update(task, description="Writing the results" if last else solving)
             yield block
             bar.advance(task, costs[block.position] * len(block.table))
 

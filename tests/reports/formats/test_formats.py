@@ -20,6 +20,7 @@ from markdown_it import MarkdownIt
 
 import batchpower
 from batchpower.reports.formats.workbook import book as workbook
+from batchpower.rows import effort
 from tests.helpers import TWO_GROUPS, cli, contents, read_csv, write
 
 FORMATS = ["csv", "xlsx", "md", "html", "docx", "parquet"]
@@ -157,6 +158,27 @@ def test_long_tables_continue_on_further_sheets_or_point_to_the_csv(tmp_path, mo
     result.write(tmp_path)
     book = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")
     assert "oneway" not in book.sheetnames and "100 rows are in oneway.csv" in book["Overview"]["C5"].value
+
+
+def test_a_columns_format_and_width_suit_its_last_rows_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(effort, "block_rows", lambda _: 1)
+    keys = {"solve_for": "effect", "n": [10, 10**12], "sd": [1, 1e11], "unit_costs": [[1, 1], [1.01, 1]]}
+    analysis = {key: value for key, value in TWO_GROUPS.items() if key != "effect"} | keys
+    batchpower.run(analysis).write(tmp_path, "xlsx")
+    book = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")
+    sheet = book["oneway"]
+    last = {heading.value: cell for heading, cell in zip(sheet[1], sheet[9], strict=True)}
+    assert (last["cost"].number_format, last["se"].number_format) == ("#,##0.00", "0.000E+00")
+    for name, shown in {"n_total": "2,000,000,000,000", "cost": "2,010,000,000,000.00"}.items():
+        assert sheet.column_dimensions[last[name].column_letter].width > len(shown)
+
+
+def test_a_cross_table_is_wide_enough_for_its_answers(tmp_path):
+    keys = {"solve_for": "effect", "n": [10, 20], "sd": [1e9, 1e10]}
+    batchpower.run({key: value for key, value in TWO_GROUPS.items() if key != "effect"} | keys).write(tmp_path, "xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")["oneway grid"]
+    assert sheet["C5"].number_format == "#,##0.0000"
+    assert sheet.column_dimensions["C"].width > len(f"{sheet['C5'].value:,.4f}")
 
 
 def test_markdown_keeps_text_as_text(folder):

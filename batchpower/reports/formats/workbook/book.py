@@ -7,15 +7,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
-from batchpower.reports.formats import arrow
 from batchpower.reports.formats.office import repack
 from batchpower.reports.formats.workbook import cells
 from batchpower.reports.formats.workbook.cross_table import add_cross_table
+from batchpower.reports.formats.workbook.spool import Spool
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Report
 from batchpower.solvers.table import Table
@@ -42,46 +43,47 @@ class WorkbookWriter:
 
     def __init__(self, *, every_row: bool) -> None:
         self.book, self.every_row = Workbook(write_only=True), every_row
-        self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 11, 11, 26))
+        self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 13, 13, 26))
         self.closing = {
-            "Statements": cells.add_sheet(self.book, "Statements", (28, 8, 130), frozen="A2"),
+            "Statements": cells.add_sheet(self.book, "Statements", (28, 11, 130), frozen="A2"),
             "Columns": cells.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
             "References": cells.add_sheet(self.book, "References", (22, 110), frozen="A2"),
         }
         self.data: dict[str, list[Any]] = {}
-        self._cells: dict[bool, list[Any]] = {}
+        self._spool: Spool | None = None
 
     @_os_errors()
     def add(self, counts: StatusCounts, table: Table) -> None:
-        name, total = counts.analysis.name, counts.analysis.grid.rows
+        total = counts.analysis.grid.rows
         if total > DEFAULT_ROWS and not self.every_row:
             return
-        columns = [column.to_pylist() for column in arrow.typed(table).columns]
-        status = list(counts.columns).index("status")
-        for number, row in zip(table.numbers.tolist(), zip(*columns, strict=True), strict=True):
-            if number % SHEET_ROWS == 0:
-                self._start_sheet(counts, columns, min(total - number, SHEET_ROWS))
-            # A row is written out as it is appended, so its styled cells can serve again.
-            unsolved = row[status] != "ok"
-            pairs = zip(self._cells[unsolved], row, strict=True)
-            self.data[name][-1].append(
-                [cells.fill(c, value) if unsolved or value is not None else None for c, value in pairs]
-            )
+        while len(table):
+            self._spool = spool = self._spool or Spool(len(counts.columns))
+            room = SHEET_ROWS - spool.rows
+            part, table = table.take(np.arange(len(table))[:room]), table.take(np.arange(len(table))[room:])
+            spool.add(part)
+            if spool.rows == SHEET_ROWS or part.numbers[-1] == total - 1:
+                self._write_sheet(counts, spool)
+                spool.close()
+                self._spool = None
 
-    def _start_sheet(self, counts: StatusCounts, sample: list[list[Any]], rows: int) -> None:
-        columns = list(counts.columns.values())
+    def _write_sheet(self, counts: StatusCounts, spool: Spool) -> None:
+        columns, status = list(counts.columns.values()), list(counts.columns).index("status")
+        formats = list(map(cells.number_format, columns, spool.extremes))
         widths = [
-            min(max(len(column.heading) + 4, *(len(v) if isinstance(v, str) else 9 for v in values[:2000])) + 3, 60)
-            for column, values in zip(columns, sample, strict=True)
+            min(max(len(column.heading) + 4, cells.shown_length(style, values)) + 3, 60)
+            for column, style, values in zip(columns, formats, spool.extremes, strict=True)
         ]
         sheet = cells.add_sheet(self.book, counts.analysis.name, widths, frozen="C2")
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
-        sheet.append([cells.cell(sheet, column.heading, "filter header") for column in columns])
-        formats = [cells.number_format(column, values[:2000]) for column, values in zip(columns, sample, strict=True)]
-        self._cells = {
-            bad: [cells.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)
-        }
         self.data.setdefault(counts.analysis.name, []).append(sheet)
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{spool.rows + 1}"
+        sheet.append([cells.cell(sheet, column.heading, "filter header") for column in columns])
+        # A row is written out as it is appended, so its styled cells can serve again.
+        styled = {bad: [cells.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)}
+        for row in spool:
+            unsolved = row[status] != "ok"
+            pairs = zip(styled[unsolved], row, strict=True)
+            sheet.append([cells.fill(c, value) if unsolved or value is not None else None for c, value in pairs])
 
     @_os_errors()
     def save(self, report: Report, digests: Sequence[Digest], path: Path) -> None:
@@ -141,6 +143,9 @@ class WorkbookWriter:
 
     def close(self) -> None:
         """Remove the temporary files of a workbook that was not saved."""
+        if self._spool:
+            with suppress(OSError):
+                self._spool.close()
         for sheet in self.book.worksheets:
             if not sheet.closed and sheet._writer is not None:
                 for step in (sheet._rows.close if sheet._rows else int, sheet._writer.close, sheet._writer.cleanup):

@@ -15,6 +15,8 @@ from batchpower.spec.keys.columns import Column
 
 _NAME_LENGTH = 31
 _CELL_LENGTH = 32_767
+_TOO_LONG = 1e15  # Excel keeps 15 digits.
+_SCIENTIFIC = "0.000E+00"
 _FORMATS = {
     "power": '[>0.9999]">0.9999";0.0000',
     "p": '[<0.0001]"<0.0001";0.0000',
@@ -46,13 +48,25 @@ def number_format(column: Column, sample: Sequence[Any]) -> str:
         return "@"
     if column.style in _FORMATS:
         return _FORMATS[column.style]
+    if max(values, default=0) >= _TOO_LONG:
+        return _SCIENTIFIC
     if column.kind == "whole" or (column.style == "money" and not any(value % 1 for value in values)):
         return "#,##0"
     if column.style == "money":
         return "#,##0.00"
     if column.style != "number" or not any(value % 1 for value in values):
         return "General"
-    return "0.000E+00" if min(values) < 1e-4 else "0.000000" if min(values) < 0.1 else "#,##0.0000"
+    return _SCIENTIFIC if min(values) < 1e-4 else "0.000000" if min(values) < 0.1 else "#,##0.0000"
+
+
+def shown_length(number_format: str, values: Sequence[Any]) -> int:
+    """The most characters that the values take in a format. In a narrower column, a number shows as ###."""
+    if number_format in ("General", _SCIENTIFIC):
+        pattern = ".10g" if number_format == "General" else ".3E"
+    else:
+        pattern = f"{',' * (',' in number_format)}.{len(number_format.rpartition(';')[2].partition('.')[2])}f"
+    texts = (value if isinstance(value, str) else format(value, pattern) for value in values if value is not None)
+    return max([9, *map(len, texts)])
 
 
 def fill(cell: Any, value: Any) -> Any:

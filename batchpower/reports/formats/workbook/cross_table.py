@@ -33,10 +33,11 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     keys = sorted(lines, key=lambda key: (key[:-1], axis_value(down, key[-1]) if is_numeric(down) else key[-1]))
     headings = [axis_column(axis).label for axis in (*outer, down)] + [setting(across, at) for at in columns]
     labels = [[_label(axis, at) for axis, at in zip((*outer, down), key, strict=True)] for key in keys]
-    widths = [
-        min(max(len(heading), *(len(str(line[at])) for line in labels if at < len(line)), 10) + 3, 90)
-        for at, heading in enumerate(headings)
-    ]
+    solved = [value for line in lines.values() for value in line.values() if not isinstance(value, str)]
+    answers = cells.number_format(digest.answer, solved)
+    lengths = [cells.shown_length("General", values) for values in zip(*labels, strict=True)]
+    lengths += [cells.shown_length(answers, solved)] * len(columns)
+    widths = [min(max(len(heading), length, 10) + 3, 90) for heading, length in zip(headings, lengths, strict=True)]
     sheet = cells.add_sheet(book, digest.analysis.name, widths, suffix=" grid", frozen=f"A{_HEADER_ROW + 1}")
     title = f"{digest.answer.label} by {lower(axis_column(down).label)} and {lower(axis_column(across).label)}"
     sheet.append([cells.cell(sheet, title, "title")])
@@ -46,7 +47,6 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     sheet.append(
         [cells.cell(sheet, h, "header" if text else "number header") for h, text in zip(headings, texts, strict=True)]
     )
-    answers = cells.number_format(digest.answer, [value for line in lines.values() for value in line.values()])
     for key, line in zip(keys, labels, strict=True):
         values = [lines[key].get(at) for at in columns]
         # An unsolved row is left empty and shaded, because a chart would draw its text as zero.
