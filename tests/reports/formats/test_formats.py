@@ -181,6 +181,14 @@ def test_a_cross_table_is_wide_enough_for_its_answers(tmp_path):
     assert sheet.column_dimensions["C"].width > len(f"{sheet['C5'].value:,.4f}")
 
 
+def test_charts_state_what_excel_would_assume_otherwise(tmp_path):
+    batchpower.run(TWO_GROUPS | {"alternative": ["greater", "two-sided"], "rounding": ["floor", "ratio"]}).write(
+        tmp_path, "xlsx"
+    )
+    (chart,) = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")["oneway grid"]._charts
+    assert chart.legend.overlay is False and [series.invertIfNegative for series in chart.series] == [False, False]
+
+
 def test_markdown_keeps_text_as_text(folder):
     page = MarkdownIt().enable("table").render((folder / "summary.md").read_text("utf-8"))
     assert not re.search("<(script|b|a|code)[ >]", page) and "\\$x\\$" in (folder / "summary.md").read_text("utf-8")

@@ -83,12 +83,13 @@ def _chart(sheet: Any, down: Axis, x_column: int, series: int, rows: int) -> Any
             line.graphicalProperties.line.solidFill, line.graphicalProperties.line.width = color, 22_000
             line.marker.graphicalProperties.solidFill = line.marker.graphicalProperties.line.solidFill = color
         else:
-            line.graphicalProperties.solidFill = color
+            line.graphicalProperties.solidFill, line.invertIfNegative = color, False
         chart.series.append(line)
     if not is_numeric(down):
         chart.set_categories(x)
     chart.x_axis.title, chart.x_axis.majorGridlines = axis_column(down).label, None
     chart.x_axis.delete = chart.y_axis.delete = chart.varyColors = chart.roundedCorners = False
     chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E4E8EC"))
+    chart.legend.overlay = False  # Left unsaid, Excel draws it over the plot, as it leaves negative bars unfilled.
     chart.legend.position, chart.width, chart.height = "b", 20, 11
     return chart
