@@ -9,7 +9,7 @@ from batchpower.designs import DESIGNS
 from batchpower.rows import catalogue
 from batchpower.rows.effort import time_note
 from batchpower.spec.errors import Log, SpecError, Unreadable
-from batchpower.spec.keys.schema import build_schema
+from batchpower.spec.keys.editor import editor_schema
 from batchpower.spec.reading.names import choose, file_identity
 from batchpower.spec.study import Study, load_study
 
@@ -81,4 +81,4 @@ def write_starter(typed: str, path: Path | None) -> None:
 
 
 def schema_text() -> str:
-    return json.dumps(build_schema(catalogue()), indent=2)
+    return json.dumps(editor_schema(catalogue()), indent=2)

@@ -1,4 +1,4 @@
-"""The JSON Schema of a study, built from the table of parameters."""
+"""The JSON Schema of a study, built from the table of parameters. `editor` widens it for publishing."""
 
 from typing import Any
 
@@ -9,11 +9,8 @@ from batchpower.spec.keys.rules import Catalogue, Rules
 Json = dict[str, Any]
 STUDY_KEYS = ("version", "title", "defaults", "output", "analyses")
 
-# An editor sees the file before the reading layer does, so the schema also lets fractions and percentages be text.
-_DECIMAL = r"(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
-_NUMBER_TEXT = rf"^[+-]?{_DECIMAL}(/{_DECIMAL}|%)?$"
-_RATIO_TEXT = rf"^{_DECIMAL}(:{_DECIMAL})+$"
-_LABEL = {"type": ["string", "number", "boolean"]}
+# A label keeps its text, whatever type an editor gives it.
+LABEL = {"type": ["string", "number", "boolean", "null"]}
 
 
 def build_schema(catalogue: Catalogue) -> Json:
@@ -53,10 +50,10 @@ def build_schema(catalogue: Catalogue) -> Json:
 
 
 def _study_properties() -> Json:
-    formats = {"type": ["array", "string"], "items": {"enum": list(FORMATS)}, "minItems": 1}
+    formats = _list_or({"enum": list(FORMATS)}, {"enum": list(FORMATS)})
     return {
         "version": {"description": "The format of the spec.", "const": 1},
-        "title": {"description": "The study's title in the reports.", **_LABEL},
+        "title": {"description": "The study's title in the reports.", **LABEL},
         "defaults": {"description": "Keys for each analysis that accepts them.", "$ref": "#/$defs/keys"},
         "output": {
             "description": "What to write.",
@@ -108,10 +105,7 @@ def _limits(parameter: Parameter) -> Json:
 
 
 def _number(parameter: Parameter) -> Json:
-    return {
-        "type": ["integer" if parameter.kind == "whole" else "number", "string"],
-        "pattern": _NUMBER_TEXT,
-    } | _limits(parameter)
+    return {"type": "integer" if parameter.kind == "whole" else "number"} | _limits(parameter)
 
 
 def _list_or(many: Json, one: Json) -> Json:
@@ -130,14 +124,11 @@ def _shape(parameter: Parameter) -> Json:
         return _mapping_shape(parameter)
     if parameter.rank == "fixed":
         whole = {"type": "integer", **_limits(parameter)}
-        shapes: dict[str, Json] = {"text": _LABEL, "names": {"type": "array", "items": _LABEL}}
+        shapes: dict[str, Json] = {"text": LABEL, "names": {"type": "array", "items": LABEL}}
         return shapes.get(parameter.kind, whole)
     number = {"$ref": f"#/$defs/{parameter.key}.number"}
     if parameter.rank == "scalar":
-        steps = {
-            "by": {"type": ["number", "string"], "pattern": _NUMBER_TEXT},
-            "count": {"type": "integer", "minimum": 1},
-        }
+        steps = {"by": {"type": "number"}, "count": {"type": "integer", "minimum": 1}}
         span = {
             "properties": {"from": number, "to": number, **steps},
             "additionalProperties": False,
@@ -146,9 +137,7 @@ def _shape(parameter: Parameter) -> Json:
         }
         return _mapping_or(span, _list_or(number, number))
     # Lists nest as deep as an axis of matrices. Which depth is which depends on the design, and the reader knows it.
-    text = {"enum": list(parameter.choices)} if parameter.choices else {"type": "string", "pattern": _RATIO_TEXT}
-    may_be_text = parameter.choices or parameter.key == "allocation"
-    leaf: Json = {"anyOf": [number, text]} if may_be_text else number
+    leaf: Json = {"anyOf": [number, {"enum": list(parameter.choices)}]} if parameter.choices else number
     vector = _list_or(number, leaf)
     value = _list_or(vector, leaf) if parameter.rank == "matrix" or parameter.key == "means" else vector
     return _mapping_or({"additionalProperties": value}, _list_or(value, leaf))
@@ -159,10 +148,10 @@ def _mapping_shape(parameter: Parameter) -> Json:
         roles = {role: {"type": "string"} for role in PLOT_ROLES}
         return {"type": "object", "properties": roles, "additionalProperties": False}
     if parameter.key == "factors":
-        levels = {"type": "array", "items": _LABEL, "minItems": 2, "maxItems": limits.GROUPS, "uniqueItems": True}
+        levels = {"type": "array", "items": LABEL, "minItems": 2, "maxItems": limits.GROUPS, "uniqueItems": True}
         return {"type": "object", "minProperties": 1, "additionalProperties": levels}
     if parameter.key == "scenarios":
         keys = {key: {"$ref": f"#/$defs/{key}"} for key, other in PARAMETERS.items() if other.rank != "fixed"}
-        scenario = {"type": "object", "properties": {"label": _LABEL, **keys}, "additionalProperties": False}
+        scenario = {"type": "object", "properties": {"label": LABEL, **keys}, "additionalProperties": False}
         return _list_or(scenario, {"type": "string"})
     return {"type": ["object", "array"], "minProperties": 1, "minItems": 1, "items": {"type": "object"}}
