@@ -157,7 +157,7 @@ def _show(study: Study, written: Written) -> None:
         columns += [counts.columns["status"]] * any(row["status"] != "ok" for row in rows)
         say_table(
             [column.heading.removesuffix("_label") for column in columns],
-            [[numbers.cell(row[column.name], column) for column in columns] for row in rows],
+            [[numbers.in_row(row, column) for column in columns] for row in rows],
             [column.kind in ("number", "whole") for column in columns],
         )
         if more := counts.analysis.grid.rows - len(rows):

@@ -123,7 +123,10 @@ def _curve(digest: Digest) -> Drawn:
     figure, (ax,) = canvas.panels(1)
     canvas.line(ax, list(zip(curve.x, curve.power, strict=True)), 0, markers=False)
     canvas.point(
-        ax, curve.answer, row["power"], f"{numbers.cell(curve.answer, column)}: {numbers.percent(row['power'])}"
+        ax,
+        curve.answer,
+        row["power"],
+        f"{numbers.in_row(row | {column.name: curve.answer}, column)}: {numbers.percent(row['power'])}",
     )
     if target := row.get("target_power"):
         canvas.mark(ax, "y", target, f"target {numbers.share(target)}")
@@ -147,7 +150,7 @@ def _interval(digest: Digest) -> Drawn:
     low, high = min(marks) - 0.25 * np.ptp(marks), max(marks) + 0.25 * np.ptp(marks)
     figure, (ax,) = canvas.panels(1, bars=1)
     canvas.line(ax, [(max(row["ci_low"], low), 0), (min(row["ci_high"], high), 0)], 0, markers=False)
-    canvas.point(ax, row[name], 0, numbers.number(row[name]))
+    canvas.point(ax, row[name], 0, numbers.beside(row[name], nulls))
     for value in nulls:
         canvas.mark(ax, "x", value, f"{'bound' if len(nulls) > 1 else 'null'} {numbers.given(value)}")
     ax.set(xlim=(low, high), ylim=(-1, 1), yticks=[])

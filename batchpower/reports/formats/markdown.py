@@ -20,13 +20,19 @@ def render(report: Report) -> str:
     blocks = [f"# {escape(report.title)}", escape(report.byline)]
     if len(report.sections) > 1:
         blocks.append(_part(report.overview))
+    if report.notes:
+        blocks += ["**Notes on the spec**", _part(Bullets(report.notes))]
     for section in report.sections:
         blocks += [
             f"## {escape(section.name)}",
             f"*{escape(section.subject)}*",
             *filter(None, map(_part, section.parts)),
         ]
-    blocks += ["## References", "\n".join(f"- **{escape(name)}.** {escape(text)}" for name, text in report.references)]
+    if report.references:
+        blocks += [
+            "## References",
+            "\n".join(f"- **{escape(name)}.** {escape(text)}" for name, text in report.references),
+        ]
     return "\n\n".join(blocks) + "\n"
 
 

@@ -31,11 +31,15 @@ def write(report: Report, path: Path) -> None:
     _add(document, Paragraph(report.byline, style="note"))
     if len(report.sections) > 1:
         _add(document, report.overview)
+    if report.notes:
+        _add(document, Heading("Notes on the spec"))
+        _add(document, Bullets(report.notes))
     for position, section in enumerate(report.sections):
         document.add_heading(section.name, 1).paragraph_format.page_break_before = position > 0
         for part in (Paragraph(section.subject, style="note"), *section.parts):
             _add(document, part)
-    document.add_heading("References", 1)
+    if report.references:
+        document.add_heading("References", 1)
     for name, text in report.references:
         _add(document, Paragraph(text, f"{name}."))
     buffer = io.BytesIO()

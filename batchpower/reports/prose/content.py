@@ -57,6 +57,7 @@ class Report:
     byline: str
     sections: list[Section]
     references: list[tuple[str, str]]
+    notes: list[str]
 
     @property
     def overview(self) -> Grid:

@@ -1,5 +1,6 @@
 """Composing the report: for each analysis its finding, tables, figures, statements, cautions and method."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from batchpower.reports.digest import Digest
@@ -7,6 +8,8 @@ from batchpower.reports.prose import numbers, tables
 from batchpower.reports.prose.content import Bullets, Figure, Heading, Paragraph, Part, Report, Section
 from batchpower.reports.prose.findings import finding, row_settings
 from batchpower.reports.prose.narrator import Narrator
+from batchpower.spec.errors import Message
+from batchpower.spec.reading.values import clean_text
 from batchpower.spec.study import Study
 from batchpower.version import __version__
 
@@ -16,7 +19,17 @@ def compose(study: Study, digests: Sequence[Digest], figures: Sequence[list[Figu
     sections = [_section(digest, drawn) for digest, drawn in zip(digests, figures, strict=True)]
     cited = sorted({entry for digest in digests for entry in _references(digest).items()})
     source = f" from {study.file[0]}" if study.file[0] else ""
-    return Report(study.title, f"Computed by batchpower {__version__}{source}.", sections, cited)
+    return Report(
+        study.title, f"Computed by batchpower {__version__}{source}.", sections, cited, list(map(_note, study.notes))
+    )
+
+
+def _note(note: Message) -> str:
+    """Without the folder, so that the report is the same wherever it is made."""
+    place, text = note.place, note.message.removeprefix("note: ")
+    name = re.split(r"[\\/]", place.source.name)[-1]
+    where = ", ".join(filter(None, [name, place.detail or (f"line {place.line}" if place.line else "")]))
+    return clean_text(f"{where}: {text}. {note.remedy}")
 
 
 def _section(digest: Digest, figures: list[Figure]) -> Section:
@@ -43,7 +56,8 @@ def _section(digest: Digest, figures: list[Figure]) -> Section:
     parts += [Paragraph(selection, style="note")] * bool(selection)
     for row, (number, text) in zip(stated, statements, strict=True):
         parts.append(Paragraph(text, f"Row {number} ({row_settings(digest, row)})." if total > 1 else "", "statement"))
-    method = f"{narrator.method()} See {numbers.series(list(_references(digest)))}."
+    sources = list(_references(digest))
+    method = narrator.method() + (f" See {numbers.series(sources)}." if sources else "")
     parts += [*_cautions(digest), Heading("Method"), Paragraph(method)]
     subject = f"{narrator.about().question.title()}: {narrator.about().design.title()}"
     return Section(analysis.name, subject, headline, statements, selection, parts)

@@ -1,3 +1,5 @@
+import docx
+import openpyxl
 import pytest
 
 import batchpower
@@ -52,3 +54,11 @@ def test_what_is_ordinary_gets_none(tmp_path, caplog, text):
 )
 def test_an_error_leads_straight_to_the_remedy(tmp_path, text, words):
     assert words in refusal(write(tmp_path, text))
+
+
+def test_notes_reach_every_report(tmp_path):
+    folder = batchpower.run(write(tmp_path, POWER + "n_total: 15")).write(tmp_path, "md,html,docx,xlsx")[0].parent
+    texts = [(folder / name).read_text("utf-8") for name in ("summary.md", "report.html")]
+    texts.append(" ".join(paragraph.text for paragraph in docx.Document(folder / "report.docx").paragraphs))
+    texts.append(str(list(openpyxl.load_workbook(folder / "results.xlsx")["Overview"].values)))
+    assert all("study.yaml, line 6: n_total: 15 becomes 14" in text and str(tmp_path) not in text for text in texts)

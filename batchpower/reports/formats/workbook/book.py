@@ -140,6 +140,9 @@ class WorkbookWriter:
         sheet.append([])
         for title, target in self.closing.items():
             sheet.append([cells.link(sheet, title, target)])
+        for number, note in enumerate(report.notes, 6 + len(digests) + len(self.closing)):
+            cells.fit_height(sheet, number, (None, None, note))
+            sheet.append([cells.cell(sheet, text, "wrap") for text in ("Note on the spec", None, note)])
 
     def close(self) -> None:
         """Remove the temporary files of a workbook that was not saved."""
