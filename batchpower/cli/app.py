@@ -38,7 +38,7 @@ _scheduler = click.option("--scheduler", metavar="ADDRESS", help="Solve on the D
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, message="batchpower %(version)s", help="Print the version.")
 def app() -> None:
-    """Power and sample size for contrasts among means, from a YAML study to tables, plots and protocol text."""
+    """Power and sample size for comparisons among means, from a YAML study to tables, plots and protocol text."""
 
 
 @app.command()
@@ -120,7 +120,7 @@ def check(specs: tuple[Path, ...], directory: Path, jobs: int | None, scheduler:
 def init(design: str, path: Path | None) -> None:
     """Write a commented spec that runs as it is.
 
-    DESIGN is oneway, ancova, welch, repeated, trend or mixed. PATH is DESIGN.yaml by default.
+    DESIGN is two_sample, paired, oneway or any other. PATH is DESIGN.yaml by default.
     """
     from batchpower.cli.studies import write_starter
 

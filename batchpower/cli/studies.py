@@ -42,7 +42,7 @@ def _spec_files(spec: Path) -> list[Path]:
     except OSError as error:
         raise BadCall(f"cannot read {spec}: {error.strerror}.") from None
     if not files:
-        raise BadCall(f"the folder {spec} holds no .yaml or .yml file. Write one with: batchpower init oneway")
+        raise BadCall(f"the folder {spec} holds no .yaml or .yml file. Write one with: batchpower init two_sample")
     return files
 
 
@@ -65,7 +65,7 @@ def write_starter(typed: str, path: Path | None) -> None:
     from batchpower.reports.prose.phrases import starter
 
     try:
-        design = choose(typed, DESIGNS)
+        design = choose(typed, DESIGNS, catalogue().headings["design"].spellings)
     except Unreadable as error:
         raise BadCall(f"the design {error.message}. {error.remedy}") from None
     path = path or Path()

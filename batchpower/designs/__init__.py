@@ -2,13 +2,19 @@
 
 from batchpower.designs.ancova import Ancova
 from batchpower.designs.mixed import Mixed
+from batchpower.designs.one_sample import OneSample
 from batchpower.designs.oneway import OneWay
+from batchpower.designs.paired import Paired
 from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared.design import Design
 from batchpower.designs.trend import Trend
+from batchpower.designs.two_sample import TwoSample
 from batchpower.designs.welch import Welch
 
 _ALL = (
+    TwoSample(),
+    OneSample(),
+    Paired(),
     OneWay(),
     Ancova(),
     Welch(),

@@ -2,16 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
-from batchpower.arrays import Array, take
+from batchpower.arrays import Array, Text, take
 from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
-from batchpower.designs.shared.design import EACH_ONLY, Again, Draws, Found, combine, common_sd, contrast_names, limited
+from batchpower.designs.shared.design import (
+    EFFECTS,
+    NO_JOINT_POWER,
+    NO_RANKS,
+    Again,
+    Draws,
+    Found,
+    combine,
+    common_sd,
+    contrast_names,
+    gained,
+    limited,
+)
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import covariates
-from batchpower.spec.keys.rules import Choice, Rules, one_of
+from batchpower.spec.keys.rules import Choice, Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -36,15 +49,27 @@ class AncovaModel(PooledModel):
 
 
 def _residual_sd(block: Block) -> Array:
-    return block["residual_sd"] if "residual_sd" in block else common_sd(block) * np.sqrt(1 - block["r_squared"])
+    return block["residual_sd"] if "residual_sd" in block else common_sd(block) * np.sqrt(1 - block.get("r_squared", 0))
 
 
 class Ancova(OneWay):
     rules = Rules(
         "ancova",
-        keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method"),
-        choices=(one_of("covariates"), Choice((("residual_sd",), ("sd", "r_squared"), ("variance", "r_squared")))),
-        overrides=(contrast_names("most_powerful"), limited("method", "exact", "simpson", "fixed"), EACH_ONLY),
+        keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method", "cohens_d"),
+        effects=EFFECTS,
+        spellings=("analysis of covariance",),
+        lone_sd=True,
+        choices=(
+            Choice((("covariates",), ("correlation",), ("covariates", "correlation"))),
+            Choice((("residual_sd",), *product(("sd", "variance", "cohens_d"), ("r_squared", "correlation")))),
+        ),
+        overrides=(
+            gained("correlation", 2),
+            contrast_names("most_powerful"),
+            limited("method", "exact", "simpson", "fixed"),
+            NO_JOINT_POWER,
+            NO_RANKS,
+        ),
         refuses=("p_value",),
     )
     references = {
@@ -52,6 +77,18 @@ class Ancova(OneWay):
         "doi:10.1080/00273171.2016.1219841.",
         "PASS 592": "NCSS, PASS manual, chapter 592, on contrasts in an analysis of covariance.",
     }
+
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        block = super().resolve(block, setup, results)
+        if "correlation" in block:
+            block = block.adding(r_squared=block["correlation"] ** 2, covariates=block.get("covariates", 1))
+            results.invalid(block["r_squared"] == 1, "A correlation of 1 or -1 leaves no variance.")
+            results.invalid(block["covariates"] == 0, "A correlation with a baseline needs at least one covariate.")
+            results.put(r_squared=block["r_squared"], covariates=block["covariates"])
+        if block.word("test") == "z":
+            results.put_words("method", ("fixed",), np.zeros(1))
+            block = block.adding(method=Text.constant("fixed"))
+        return block
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         return AncovaModel(
@@ -62,7 +99,11 @@ class Ancova(OneWay):
         )
 
     def result_columns(self, setup: Setup) -> list[str]:
-        return [*super().result_columns(setup), "residual_sd"]
+        return [
+            *super().result_columns(setup),
+            *("covariates", "r_squared") * ("correlation" in setup.keys),
+            "residual_sd",
+        ]
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         super().finish(block, setup, sizes, found, results)
@@ -80,7 +121,7 @@ class Ancova(OneWay):
     def review(self, block: Block, sizes: Array, found: Found, again: Again, results: Results) -> None:
         """Past a hundred degrees of freedom a covariate, their imbalance costs well under 0.01."""
         small = (found["df"] < 100 * block["covariates"]) & results.live
-        if block.word("method") == "fixed" and len(rows := np.flatnonzero(small)):
+        if block.word("method") == "fixed" and block.word("test") != "z" and len(rows := np.flatnonzero(small)):
             real = again(rows, {"method": "exact"})["power"]
             results.part(rows).caution(
                 take(found["power"], rows) - real > 0.01,

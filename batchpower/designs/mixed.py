@@ -8,7 +8,7 @@ from batchpower.arrays import Array, row_sum
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared import within
-from batchpower.designs.shared.design import EACH_ONLY, Draws, contrast_names, pooled_draws
+from batchpower.designs.shared.design import EFFECTS, NO_JOINT_POWER, NO_RANKS, Draws, contrast_names, pooled_draws
 from batchpower.designs.shared.model import Model, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
@@ -45,9 +45,12 @@ class Mixed(within.WithinSubjects):
             contrast_names("average"),
             replace(PARAMETERS["means"], rank="matrix", example="[[0, 0, 0], [0, 1, 2]]"),
             replace(PARAMETERS["levels"], per=""),
-            EACH_ONLY,
+            NO_JOINT_POWER,
+            NO_RANKS,
         ),
         check=_check,
+        effects=EFFECTS,
+        spellings=("mixed anova", "split plot", "longitudinal"),
     )
     references = Repeated.references | OneWay.references
 

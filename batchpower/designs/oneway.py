@@ -6,13 +6,25 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
-from batchpower.designs.shared.design import Design, Draws, Found, common_sd, contrast_names, pooled_draws, true_effect
+from batchpower.designs.shared.design import (
+    EFFECTS,
+    NO_RANKS,
+    Design,
+    Draws,
+    Found,
+    common_sd,
+    contrast_names,
+    pooled_draws,
+    true_effect,
+)
 from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
+
+WELCH_ADVICE = "For groups whose SDs differ, write design: welch, and keep group_sds."
 
 
 @dataclass(frozen=True)
@@ -54,9 +66,12 @@ def _sign(block: Block) -> int:
 class OneWay(Design):
     rules = Rules(
         "oneway",
-        keys=("sd", "variance"),
-        choices=(one_of("sd", "variance"),),
-        overrides=(contrast_names("most_powerful"),),
+        keys=("sd", "variance", "cohens_d"),
+        effects=EFFECTS,
+        choices=(one_of("sd", "variance", "cohens_d"),),
+        overrides=(contrast_names("most_powerful"), NO_RANKS),
+        spellings=("anova", "one-way anova", "analysis of variance", "factorial", "two-way anova"),
+        advice={"group_sds": WELCH_ADVICE},
     )
     references = {"PASS 539": "NCSS, PASS manual, chapter 539, on contrasts in a one-way analysis of variance."}
 

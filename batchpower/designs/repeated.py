@@ -5,10 +5,13 @@ import numpy as np
 from batchpower.arrays import Array, Text
 from batchpower.designs.shared import within
 from batchpower.designs.shared.design import (
-    EACH_ONLY,
+    EFFECTS,
+    NO_JOINT_POWER,
+    NO_RANKS,
     Draws,
     combine,
     contrast_names,
+    gained,
     limited,
     true_effect,
 )
@@ -33,13 +36,22 @@ class Repeated(within.WithinSubjects):
         keys=(*within.KEYS, "method"),
         choices=(within.CHOICE,),
         needs=within.NEEDS,
-        overrides=(contrast_names(), limited("method", "multivariate", "univariate"), EACH_ONLY),
+        effects=EFFECTS,
+        spellings=("repeated measures", "repeated measures anova", "within subjects"),
+        overrides=(
+            gained("times", 2),
+            contrast_names(),
+            limited("method", "multivariate", "univariate"),
+            NO_JOINT_POWER,
+            NO_RANKS,
+        ),
         lengths={"arm": "one", "time": "group"},
         check=_check,
     )
     references = {"PASS 434": "NCSS, PASS manual, chapter 434, on contrasts of repeated measures."}
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        block = super().resolve(block, setup, results)
         if not within.pools_error(block, setup):
             return block
         results.put_words("method", ("univariate",), np.zeros(1))

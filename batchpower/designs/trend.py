@@ -8,7 +8,9 @@ import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min, row_sum
 from batchpower.designs.shared.design import (
-    EACH_ONLY,
+    EFFECTS,
+    NO_JOINT_POWER,
+    NO_RANKS,
     Design,
     Detail,
     Draws,
@@ -96,6 +98,8 @@ class RegressionModel(Model):
 
 
 def _check(inputs: Inputs, log: Log) -> None:
+    if "cohens_d" in inputs and (pivots := [key for key in _PIVOTS[:2] if key in inputs]):
+        log.error(inputs.places[pivots[0]], f"{pivots[0]} has no meaning with cohens_d", "Give slope and sd instead.")
     if "weighted" in inputs.words("fit") and any(value != "linear" for value, _ in inputs.each("contrast")):
         log.error(inputs.places["fit"], "fit: weighted takes its coefficients from the sizes", "Remove `contrast`.")
     if all(key in inputs.settings for key in ("response_min", "response_max")):
@@ -112,6 +116,7 @@ class Trend(Design):
             "variance",
             "slope",
             "fit",
+            "cohens_d",
             "contrast_slope",
             "baseline",
             "grand_mean",
@@ -120,18 +125,27 @@ class Trend(Design):
             "ss_linear",
             "direction",
         ),
-        without=("factors", "factor_contrasts"),
-        choices=(one_of("levels"), one_of("sd", "variance"), one_of("baseline", "grand_mean", required=False)),
-        effects=(("slope",), ("contrast_slope",), ("means",), ("effect",), ("ss_linear", "direction")),
+        without=("factors", "factor_contrasts", "factor_levels", "control"),
+        spellings=("linear trend", "dose response"),
+        choices=(
+            one_of("levels"),
+            one_of("sd", "variance", "cohens_d"),
+            one_of("baseline", "grand_mean", required=False),
+        ),
+        effects=(("slope",), ("contrast_slope",), *EFFECTS, ("ss_linear", "direction")),
         needs={"response_min": _PIVOTS, "response_max": _PIVOTS},
-        overrides=(replace(PARAMETERS["contrast"], choices=("linear",)), limited("adjust", "none"), EACH_ONLY),
+        overrides=(
+            replace(PARAMETERS["contrast"], choices=("linear",)),
+            limited("adjust", "none"),
+            NO_JOINT_POWER,
+            NO_RANKS,
+        ),
         fixed_contrast="linear",
         check=_check,
     )
     references = {
         "Bergerud 2003": "B.C. Ministry of Forests, Biometrics Information Pamphlet 61, on the power of a linear trend."
     }
-    estimate = "slope"
     details = (
         Detail("Fitted line", "fitted_means", ("slope", "contrast_slope", "intercept", "fitted_means", "fitted_se")),
     )
@@ -163,6 +177,9 @@ class Trend(Design):
             )
         bends = None if setup.question.free_sizes else means
         return RegressionModel(**vars(model), levels=levels, sd=common_sd(block), means=bends)
+
+    def estimate(self, setup: Setup) -> str:
+        return "slope"
 
     def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
         centred = np.array(row["levels"]) - np.mean(row["levels"])

@@ -7,7 +7,8 @@ import numpy as np
 
 from batchpower.arrays import Array, row_min, row_sum
 from batchpower.designs.shared.design import (
-    EACH_ONLY,
+    NO_JOINT_POWER,
+    NO_RANKS,
     Design,
     Draws,
     Found,
@@ -54,6 +55,9 @@ class WelchModel(Model):
     def df_sum(self, variance: Array, df: Array) -> Array:
         return variance**2 / df
 
+    def with_known_sd(self) -> Model:
+        return Model(self.effect, self.unit, self.weights, self.lost).with_known_sd()
+
     def raw_se(self, sizes: Array) -> Array:
         return self.unit * np.sqrt(row_sum(self.weights / sizes))
 
@@ -91,7 +95,8 @@ def _check(inputs: Inputs, log: Log) -> None:
     scales = inputs.words("scale", "raw")
     if "standardized_effect" in inputs and "standardized" not in scales:
         message = "standardized_effect has no meaning on the raw scale"
-        log.error(inputs.places["standardized_effect"], message, "Add scale: standardized, or give `effect`.")
+        remedy = "For Cohen's d, use design: two_sample with cohens_d. Or add scale: standardized, or give `effect`."
+        log.error(inputs.places["standardized_effect"], message, remedy)
     if "standardized" in scales and inputs.question.free_sizes and "standardized_effect" not in inputs:
         remedy = "Give it. From the means it would change with the sizes that the search tries."
         log.error(inputs.places["scale"], "a cost search on the standardized scale needs standardized_effect", remedy)
@@ -109,8 +114,10 @@ class Welch(Design):
             ("means", "standardized_effect"),
             ("effect", "standardized_effect"),
         ),
-        overrides=(contrast_names(), limited("adjust", "none", "bonferroni", "sidak"), EACH_ONLY),
+        overrides=(contrast_names(), limited("adjust", "none", "bonferroni", "sidak"), NO_JOINT_POWER, NO_RANKS),
         check=_check,
+        spellings=("welch's t test", "welch t test", "welch's test", "welch anova"),
+        advice={"cohens_d": "Cohen's d needs one SD. Give effect with group_sds, or use design: two_sample."},
     )
     references = {"Jan & Shieh 2019": "PLoS ONE 14(3): e0214391, on Welch contrasts under a budget."}
 
@@ -127,6 +134,7 @@ class Welch(Design):
         results.invalid(
             block.word("alternative") == "equivalence", "Equivalence has no meaning on the standardized scale."
         )
+        results.invalid(block.word("test") == "z", "The standardized scale has no z test. Use scale: raw.")
         results.invalid(
             not fixed and setup.question.free_sizes,
             "A cost search on the standardized scale needs standardized_effect.",
@@ -149,7 +157,7 @@ class Welch(Design):
                 "null other than 0 is an approximation: its real type I error rate can be well above alpha.",
             )
         results.caution(
-            (least < _SMALL_GROUP) & (not setup.question.observed),
+            (least < _SMALL_GROUP) & (not setup.question.observed and block.word("test") != "z"),
             f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
             "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),
         )

@@ -97,6 +97,8 @@ def panel_rule(df: float, *, steepness: float, neglect: float, kinks: Array | No
 
     At most about `neglect` of the mass is left out. Panels also end at the `kinks`.
     """
+    if df > 1e15:
+        return np.ones(1), np.ones(1)
     depth = -np.log(neglect)
     low, high = (float(limit[0]) for limit in support(np.array([df]), np.sqrt(2 * depth)))
     start, stop = max(np.log(max(low, 1e-300)), -0.5 - depth / df), np.log(high)

@@ -15,7 +15,7 @@ _DEGREES = ("linear", "quadratic", "cubic", "quartic")
 Named = tuple[str, list[float] | None, int]
 
 
-def expand(name: str, means: Sequence[str]) -> list[Named]:
+def expand(name: str, means: Sequence[str], control: int = 0) -> list[Named]:
     """List the contrasts that a name stands for among the named means. The list is empty if they are too few."""
     size = len(means)
     if name == "average":
@@ -40,7 +40,7 @@ def expand(name: str, means: Sequence[str]) -> list[Named]:
     if name in single:
         return [(name, single[name], 0)]
     pairs = {
-        "vs_control": [(0, later) for later in range(1, size)],
+        "vs_control": [(control, other) for other in range(size) if other != control],
         "successive": [(later - 1, later) for later in range(1, size)],
         "pairwise": list(combinations(range(size), 2)),
     }[name]

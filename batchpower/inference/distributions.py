@@ -14,6 +14,8 @@ from batchpower.inference.roots import find_root, probit
 _LARGEST_NCP = 30.0
 _LARGEST_T = 1e3
 _LARGEST_DF = 1e6
+# From here on, t is normal to the last digit. A test with a known SD has this many degrees of freedom a subject.
+NORMAL_DF = 1e16
 # Below this, a probability formed as one minus another has lost too many digits.
 _SMALLEST_TAIL = 1e-5
 
@@ -41,6 +43,8 @@ def _ordinary(t: Array, ncp: Array) -> Array:
 def nct_tail(t: Array, df: Array, ncp: Array) -> Array:
     """P(T > t) for the noncentral t."""
     t, df, ncp = np.broadcast_arrays(t, df, ncp)
+    if (df >= NORMAL_DF).all():
+        return special.ndtr(ncp - t)
     ordinary = _ordinary(t, ncp) & (np.abs(t) > 1e-2) & (df < _LARGEST_DF)
     tail = special.nctdtr(df, np.where(ordinary, -ncp, np.nan), -t)
     rest = ~(tail > _SMALLEST_TAIL)
@@ -61,6 +65,8 @@ def _integrated_tail(t: Array, df: Array, ncp: Array) -> Array:
 def nct_both_tails(t: Array, df: Array, ncp: Array) -> Array:
     """P(|T| > t), through the noncentral F, which is several times faster than two tails of t."""
     t, df, ncp = np.broadcast_arrays(t, df, ncp)
+    if (df >= NORMAL_DF).all():
+        return np.minimum(special.ndtr(ncp - t) + special.ndtr(-ncp - t), 1)
     tails = 1 - special.ncfdtr(1, df, np.where(_ordinary(t, ncp), ncp, np.nan) ** 2, np.minimum(t, _LARGEST_T) ** 2)
     rest = ~(tails > _SMALLEST_TAIL)
     if rest.any():
@@ -99,6 +105,8 @@ def nct_noncentrality(tail: Array, df: Array, t: Array) -> Array:
 def both_tests_reject(first: Array, second: Array, t: Array, df: Array) -> Array:
     """The exact power of two one-sided tests whose statistics have the noncentralities `first` and `second`."""
     first, second, t, df = np.broadcast_arrays(first, second, t, df)
+    if (df >= NORMAL_DF).all():
+        return np.maximum(special.ndtr(np.minimum(first, second) - t) - special.ndtr(t - np.maximum(first, second)), 0)
     power = between_limits(np.minimum(first, second), np.maximum(first, second), np.maximum(t, 1e-200), df)
     lax = t < 0
     if lax.any():  # With alpha above one half, at least one of the two tests always rejects.

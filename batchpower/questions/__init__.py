@@ -1,11 +1,14 @@
 """The questions. Each works on whole blocks, with any design and any test."""
 
+from batchpower.questions.alpha import Alpha
 from batchpower.questions.effect import Effect
+from batchpower.questions.margin import Margin
 from batchpower.questions.max_power import MaxPower
 from batchpower.questions.min_cost import MinCost
 from batchpower.questions.p_value import PValue
 from batchpower.questions.power import Power
 from batchpower.questions.sample_size import SampleSize
+from batchpower.questions.sd import Sd
 from batchpower.questions.shared.question import Question
 
 _ALL = (
@@ -15,5 +18,8 @@ _ALL = (
     MinCost(),
     MaxPower(),
     PValue(),
+    Margin(),
+    Sd(),
+    Alpha(),
 )
 QUESTIONS: dict[str, Question] = {question.rules.name: question for question in _ALL}

@@ -20,38 +20,44 @@ class Effect(Question):
     rules = QuestionRules("effect", ("size", "allocation", "target", "planning"), ("multiplier",), finds_effect=True)
 
     def solve(self, problem: Problem) -> Problem | None:
-        block = problem.block
-        test, power, critical, multiplier = problem.test.detectable(
-            block, problem.sizes, problem.target, problem.results
+        found = problem.test.detectable(problem.block, problem.sizes, problem.target, problem.results)
+        inputs = found.test.as_input(problem.sizes) if found.multiplier is None else {"multiplier": found.multiplier}
+        solved = replace(
+            problem,
+            test=found.test,
+            block=problem.block.adding(**inputs),
+            found={} if found.multiplier is None else inputs,
         )
-        if multiplier is not None:
-            problem.results.put(multiplier=multiplier)
-            block = block.adding(multiplier=multiplier)
-        else:
-            block = block.adding(**test.as_input(problem.sizes))
-        return replace(problem, test=test, block=block).answered(problem.sizes, power, critical)
+        return solved.answered(problem.sizes, found.power, found.critical)
 
     def result_columns(self, setup: Setup) -> list[str]:
         return ["power", *["multiplier"] * ("means" in setup.keys)]
 
     def answer(self, analysis: Analysis) -> str:
         """A column that every row fills."""
-        tests, own = possible_tests(analysis.setup), DESIGNS[analysis.setup.design].estimate
-        if len(estimates := {test.estimate or own for test in tests}) == 1:
+        tests, design = possible_tests(analysis.setup), DESIGNS[analysis.setup.design]
+        if len(estimates := {test.estimate(design, analysis.setup) for test in tests}) == 1:
             return estimates.pop()
-        return own if all("effect" in test.columns for test in tests) else "multiplier"
+        return design.estimate(analysis.setup) if all("effect" in test.columns for test in tests) else "multiplier"
 
     def main_results(self, analysis: Analysis) -> list[str]:
         return ["n_total", self.answer(analysis), "multiplier", "cost", "sim_power"]
 
     def demand(self, table: Table, answer: str) -> Array:
         if answer == "standardized_effect":
-            return np.abs(table.array(answer) - table.array("null_value"))
+            return np.abs(table.array(answer) - (table.array("null_value") if "null_value" in table.values else 0))
         return np.abs(table.array(answer) if answer == "multiplier" else table.array("ncp") * table.array("se"))
 
     def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:
         """With a margin, whether a larger multiplier asks more depends on which way the means point."""
-        return answer != "multiplier" or not any(row.get("null_value") or row.get("bounds") for row in rows)
+        return answer != "multiplier" or not any(
+            row.get("null_value") or row.get("bounds") or row.get("margin") for row in rows
+        )
 
     def curve(self, row: Problem) -> Curve:
-        return row.test.effect_curve(row.block, row.sizes, np.linspace(0, 1.6, CURVE_POINTS))
+        curve = row.test.effect_curve(row.block, row.sizes, np.linspace(0, 1.6, CURVE_POINTS))
+        if curve.against != "effect":
+            return curve
+        name, values = row.design.estimate(row.setup), np.append(curve.x, curve.answer)
+        values = row.design.shown(row.given, row.setup, {"effect": values}).get(name, values)
+        return Curve(name, values[:-1], curve.power, float(values[-1]))

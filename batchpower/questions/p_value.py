@@ -20,8 +20,7 @@ class PValue(Question):
     def solve(self, problem: Problem) -> Problem | None:
         found = problem.test.observed(problem.sizes, problem.results)
         problem.results.invalid(~np.isfinite(found["p_value"]), OUT_OF_RANGE)
-        problem.results.put(**found)
-        return replace(problem, critical=found["critical_value"]).live()
+        return replace(problem, critical=found["critical_value"], found=found).live()
 
     def result_columns(self, setup: Setup) -> list[str]:
         return ["statistic", "p_value", "ci_low", "ci_high"]
@@ -30,8 +29,9 @@ class PValue(Question):
         return "p_value"
 
     def main_results(self, analysis: Analysis) -> list[str]:
-        estimates = [test.estimate for test in possible_tests(analysis.setup)]
-        return [DESIGNS[analysis.setup.design].estimate, *estimates, "se", "df", *self.result_columns(analysis.setup)]
+        setup, design = analysis.setup, DESIGNS[analysis.setup.design]
+        estimates = [test.estimate(design, setup) for test in possible_tests(setup)]
+        return [design.estimate(setup), *estimates, "se", "df", *self.result_columns(setup)]
 
     def seconds(self, evaluation: float) -> float:
         return evaluation

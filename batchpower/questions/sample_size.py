@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from batchpower.arrays import row_max, row_min
+from batchpower.arrays import Array, row_max, row_min
 from batchpower.designs.shared.design import ratios
 from batchpower.inference.rounding import Allocation
 from batchpower.questions.shared.question import Question
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
-from batchpower.spec.keys.parameters import ENROLMENT_KEYS
+from batchpower.spec.keys.parameters import ENROLMENT_KEYS, FREE
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.planning.analysis import Analysis
 
@@ -19,8 +19,12 @@ class SampleSize(Question):
     def solve(self, problem: Problem) -> Problem | None:
         shares = ratios(problem.block, problem.setup)
         equal = bool((row_max(shares) == row_min(shares)).all())
-        allocation = Allocation.of(shares, "ratio" if equal else problem.block.word("rounding"))
-        reject_hopeless(problem, allocation.shares)
+        fixed, needed = problem.block.optional("fixed_sizes"), problem.test.smallest_group
+        allocation = Allocation.of(shares, "ratio" if equal else problem.block.word("rounding"), fixed)
+        if fixed is not None:
+            too_small = ((fixed != FREE) & (fixed < needed)).any(axis=1)
+            problem.results.invalid(too_small, f"The test needs at least {needed} subjects in each group.")
+        reject_hopeless(problem, allocation.far)
         least, most = size_limits(problem)
         problem.results.unattainable(
             ~(allocation.first_with(least) <= allocation.last_with(most)),
@@ -30,9 +34,20 @@ class SampleSize(Question):
         if (live := problem.live()) is None:
             return None
         found = smallest(live.test, allocation, live.target, *size_limits(live))
+        if fixed is not None and np.isnan(found.power).any():
+            _reject_capped(live, allocation, np.isnan(found.power))
         reject_past_limit(live, np.isnan(found.power))
         return live.answered(allocation.sizes(found.step), found.power, found.critical)
 
     def answer(self, analysis: Analysis) -> str:
         swept = {axis.key for axis in analysis.grid.swept}
         return "n_enrolled" if swept and swept <= ENROLMENT_KEYS else "n_total"
+
+
+def _reject_capped(problem: Problem, allocation: Allocation, missed: Array) -> None:
+    most = problem.test.power(allocation.sizes(np.array([1e9])))
+    problem.results.unattainable(
+        missed & (most < problem.target),
+        "The fixed sizes are too small: as the free groups grow, the power tends only to {:.1%}.",
+        np.floor(most * 1000) / 1000,
+    )

@@ -6,7 +6,6 @@ import numpy as np
 
 from batchpower.arrays import Array, Text
 from batchpower.reports.prose import numbers
-from batchpower.rows.layout import column_name
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.columns import Column, describe
 from batchpower.spec.keys.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROLES
@@ -20,7 +19,7 @@ _NATURAL = ("n", "n_total", "budget")
 
 
 def axis_column(axis: Axis) -> Column:
-    return describe(column_name(axis.key))
+    return axis.described or describe(axis.name)
 
 
 def is_numeric(axis: Axis) -> bool:
@@ -53,11 +52,17 @@ def row_label(axis: Axis, row: Row) -> str:
 
 def lower(label: str) -> str:
     """A column's label inside a sentence. Abbreviations keep their capitals."""
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
+    return label[0].lower() + label[1:] if label[1:2].islower() and not label.startswith("Cohen") else label
 
 
 def setting(axis: Axis, position: int) -> str:
-    return f"{lower(axis_column(axis).label)} = {axis_label(axis, position)}"
+    return stated(axis, axis_label(axis, position))
+
+
+def stated(axis: Axis, value: str) -> str:
+    """An axis at one value: "SD = 12 mmHg"."""
+    column = axis_column(axis)
+    return f"{lower(column.label)} = {numbers.with_unit(value, column.unit * is_numeric(axis))}"
 
 
 def evenly(size: int, most: int) -> Array:

@@ -21,7 +21,7 @@ _UNITS = {"years": 365 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
 def is_joint(setup: Setup) -> bool:
-    return "dunnett" in setup.words["adjust"] or setup.words["power_type"] != {"each"}
+    return "dunnett" in setup.words["adjust"] or not setup.words["power_type"] <= {"each", "weakest"}
 
 
 def holds_interpreter(setup: Setup) -> bool:
@@ -40,8 +40,12 @@ def seconds_per_row(setup: Setup) -> float:
 def block_rows(setup: Setup) -> int:
     """Enough rows to hide each block's overhead, and few enough to bound its memory and to share the work evenly."""
     width = max(setup.means, setup.times)
-    matrices = setup.times or "covariance" in setup.keys or setup.question.observed
-    values = width * (width if matrices else 1) * (setup.family.count if is_joint(setup) else 1)
+    matrices = setup.times or setup.keys & {"covariance", "correlation_matrix"} or setup.question.observed
+    values = (
+        width
+        * (width if matrices else 1)
+        * (setup.family.count if is_joint(setup) or "weakest" in setup.words["power_type"] else 1)
+    )
     return max(1, min(_BLOCK_ROWS, _BLOCK_VALUES // values, int(_BLOCK_SECONDS / seconds_per_row(setup))))
 
 

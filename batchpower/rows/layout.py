@@ -2,7 +2,7 @@
 
 from batchpower.designs import DESIGNS
 from batchpower.questions import QUESTIONS
-from batchpower.spec.keys.columns import RESULT_ORDER, Column, describe
+from batchpower.spec.keys.columns import RESULT_ORDER, Column
 from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.planning.analysis import Analysis, Setup
 from batchpower.stat_tests import possible_tests
@@ -21,6 +21,7 @@ def table_columns(analysis: Analysis) -> tuple[Column, ...]:
     """The inputs in the order written, then the results. A column that is both stands among the inputs."""
     inputs = input_names(analysis)
     results = [name for name in dict.fromkeys(_result_names(analysis.setup)) if name not in inputs]
+    describe = analysis.wording.describe
     return (*map(describe, ["analysis", "row", *inputs]), *(describe(name, computed=True) for name in results))
 
 
@@ -28,6 +29,7 @@ def _result_names(setup: Setup) -> list[str]:
     keys, dropout = setup.keys, "dropout" in setup.keys
     wanted = {
         *("group_sizes", "n_total", "status", "message"),
+        *setup.supplied,
         *["n"] * setup.equal_groups,
         *("n_enrolled", "n_dropouts") * dropout,
         *["enrolled_group_sizes"] * (dropout and "group" in setup.words["dropout_by"]),
@@ -37,4 +39,5 @@ def _result_names(setup: Setup) -> list[str]:
         *(name for test in possible_tests(setup) for name in test.columns),
     }
     own = DESIGNS[setup.design].result_columns(setup)
-    return [name for place in RESULT_ORDER for name in (own if place == "..." else [place] * (place in wanted))]
+    order = [*[setup.question.supplies] * bool(setup.question.supplies), *RESULT_ORDER]
+    return [name for place in order for name in (own if place == "..." else [place] * (place in wanted))]

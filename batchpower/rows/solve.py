@@ -1,17 +1,18 @@
 """Solving a block: the steps that every question shares, around the one that differs."""
 
+import json
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, missing_rows, row_sum
-from batchpower.designs import DESIGNS
-from batchpower.designs.shared.design import Design, Found
+from batchpower.arrays import Array, Text, missing_rows, row_sum, spread
+from batchpower.designs.shared.design import Design, Found, ratios
 from batchpower.designs.shared.results import Results
-from batchpower.inference.rounding import enrolment
+from batchpower.inference.rounding import FAR_STEP, enrolment
 from batchpower.questions import QUESTIONS
 from batchpower.rows.layout import column_name
-from batchpower.solvers.problem import Problem
+from batchpower.solvers.problem import Problem, pose
 from batchpower.solvers.simulation import simulate
 from batchpower.solvers.table import Table
 from batchpower.spec.keys.columns import Column
@@ -25,8 +26,8 @@ def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Tabl
     results = Results(len(block))
     # A row that overflows or divides by zero gets its own status below, and must not raise or warn for the rest.
     with np.errstate(all="ignore"):
-        for rows, part in block.parts():
-            if answered := _answer(setup, part, results.part(rows)):
+        for part, own in _parts(setup, block, results):
+            if answered := _answer(setup, part, own):
                 _finish(answered)
     inputs = {column_name(key): values for key, values in block.columns.items()}
     inputs |= {"analysis": Text.constant(setup.name), "row": block.numbers + 1.0}
@@ -38,16 +39,41 @@ def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Tabl
 def power_curve(analysis: Analysis) -> Curve | None:
     """The power around the answer of an analysis's first row."""
     with np.errstate(all="ignore"):
-        _, part = next(analysis.grid.block(0, 1).parts())
-        row = _answer(analysis.setup, part, Results(1))
+        parts = _parts(analysis.setup, analysis.grid.block(0, 1), Results(1))
+        row = next((_answer(analysis.setup, *part) for part in parts), None)
         return QUESTIONS[analysis.setup.question.name].curve(row) if row else None
+
+
+def _parts(setup: Setup, block: Block, results: Results) -> Iterator[tuple[Block, Results]]:
+    """Rows that share their words, with a one-sided test turned towards the assumed effect."""
+    for rows, part in block.parts():
+        part, own = QUESTIONS[setup.question.name].prepare(part), results.part(rows)
+        if part.word("alternative") != "one-sided":
+            yield part, own
+            continue
+        sides = spread(_direction(setup, part), len(part))
+        own.invalid(
+            np.isnan(sides),
+            "The family's contrasts point different ways, so one-sided has no one meaning. Use greater or less, "
+            "with the coefficients signed to suit.",
+        )
+        for word, chosen in (("greater", sides >= 0), ("less", sides < 0)):
+            if len(some := np.flatnonzero(chosen)):
+                yield part.take(some).adding(alternative=Text.constant(word)), own.part(some)
+
+
+def _direction(setup: Setup, part: Block) -> Array:
+    """An adjustment that uses the contrasts' correlations needs one direction for the whole family."""
+    words = {"alternative": "greater"}
+    if part.word("adjust") in ("dunnett", "sidak") and "contrast" in part:
+        words["power_type"] = "weakest"
+    problem = pose(setup, part.adding(**{key: Text.constant(word) for key, word in words.items()}), Results(len(part)))
+    return problem.test.direction(problem.sizes if setup.question.sized else ratios(part, setup) * FAR_STEP)
 
 
 def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
     """Answer the question in the rows of one part that allow it."""
-    design = DESIGNS[setup.design]
-    part = design.resolve(part, setup, results)
-    test = choose_test(part.word).pose(design, part, setup, results)
+    problem = pose(setup, part, results)
     results.invalid(
         part.word("cost_by") == "enrolled"
         and part.word("dropout_by") == "total"
@@ -55,10 +81,8 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
         and setup.arms > 1,
         "To pay for the enrolled, each group's enrolment must be known. Use dropout_by: group.",
     )
-    if "power" in part:
+    if "power" in part and "alpha" not in setup.supplied:
         results.invalid(part["power"] <= part["alpha"], "The target power must be above alpha.")
-    sizes = design.given_sizes(part, setup) if setup.question.sized else np.empty((0, setup.arms))
-    problem = Problem(setup, design, part, test, results, sizes)
     if setup.question.sized:
         problem.reject_small_sizes()
     live = problem.live()
@@ -66,17 +90,23 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
 
 
 def _finish(problem: Problem) -> None:
-    block, sizes, results, total = problem.block, problem.sizes, problem.results, row_sum(problem.sizes)
+    setup, design, test, sizes, results = problem.setup, problem.design, problem.test, problem.sizes, problem.results
     assert problem.critical is not None
-    found = problem.test.statistics(sizes, problem.critical) | _logistics(problem.design, block, sizes, total)
+    total = row_sum(sizes)
+    found = test.statistics(sizes, problem.critical) | _logistics(design, problem.block, sizes, total)
     if problem.power is not None:
         found["power"] = problem.power
-    results.invalid(~np.isfinite(sum(values for values in found.values() if values.ndim == 1)), OUT_OF_RANGE)
-    results.put(group_sizes=sizes, n_total=total, **found, **({"n": sizes[:, 0]} if problem.setup.equal_groups else {}))
-    problem.design.finish(block, problem.setup, sizes, found, results)
-    problem.test.caution(problem.design, block, problem.setup, sizes, results)
+    numbers = (np.minimum(values, 1) if name == "df" else values for name, values in found.items() if values.ndim == 1)
+    results.invalid(~np.isfinite(sum(numbers)), OUT_OF_RANGE)
+    found = design.shown(problem.given, setup, found | problem.found)
+    results.put(group_sizes=sizes, n_total=total, **found, **({"n": sizes[:, 0]} if setup.equal_groups else {}))
+    for name, words in test.labels(setup, sizes).items():
+        results.put_words(name, words.words, words.codes)
+    block = test.settled(problem.block, setup, sizes)
+    design.finish(block, setup, sizes, found, results)
+    test.caution(design, problem.block, setup, sizes, results)
     if problem.power is not None:
-        problem.design.review(block, sizes, found, partial(_again, problem), results)
+        design.review(block, sizes, found, partial(_again, problem), results)
     if "simulations" in block:
         simulate(problem)
 
@@ -108,6 +138,10 @@ def _merged(column: Column, given: Array | Text | None, result: Array | Text | N
     if given is None:
         empty = np.full((1, 1) if column.kind == "vector" else 1, np.nan)
         return result if result is not None else Text.constant("") if column.kind == "text" else empty
+    if column.style == "fixed" and not isinstance(given, Text):
+        distinct, codes = np.unique(np.nan_to_num(given, nan=-1), axis=0, return_inverse=True)
+        texts = (json.dumps([int(n) or "free" for n in sizes]) * int(sizes[0] >= 0) for sizes in distinct)
+        return Text(tuple(texts), codes.ravel())
     if result is None:
         return given
     if isinstance(given, Text):

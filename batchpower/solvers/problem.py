@@ -1,14 +1,17 @@
 """What a question works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from batchpower.arrays import Array, row_min, spread, take
-from batchpower.designs.shared.design import Design
+from batchpower.arrays import Array, Text, row_min, spread, take
+from batchpower.designs import DESIGNS
+from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
+from batchpower.stat_tests import choose_test
+from batchpower.stat_tests.shared.alternatives import plain_alternative
 from batchpower.stat_tests.shared.test import Test
 
 
@@ -16,27 +19,46 @@ from batchpower.stat_tests.shared.test import Test
 class Problem:
     """Rows that share their words, with their design, their test and the place for their results.
 
-    `sizes` is empty until they are known. `power` and `critical` are kept where a solver has them, to save a call.
+    `given` has the inputs as the spec says them, and `block` as the model and the test read them. `sizes` is empty
+    until they are known. `found` has the question's own results.
     """
 
     setup: Setup
     design: Design
+    given: Block
     block: Block
     test: Test
     results: Results
     sizes: Array
     power: Array | None = None
     critical: Array | None = None
+    found: Found = field(default_factory=dict)
 
     @property
     def target(self) -> Array:
         return spread(self.block["power"], len(self.block))
 
     def take(self, rows: Array) -> "Problem":
-        known = (None if values is None else take(values, rows) for values in (self.power, self.critical))
+        power, critical = (None if values is None else take(values, rows) for values in (self.power, self.critical))
         sizes = take(self.sizes, rows) if len(self.sizes) else self.sizes
-        block, test = self.block.take(rows), self.test.take(rows)
-        return Problem(self.setup, self.design, block, test, self.results.part(rows), sizes, *known)
+        given, block = self.given.take(rows), self.block.take(rows)
+        found = {k: take(v, rows) for k, v in self.found.items()}
+        return Problem(
+            self.setup,
+            self.design,
+            given,
+            block,
+            self.test.take(rows),
+            self.results.part(rows),
+            sizes,
+            power,
+            critical,
+            found,
+        )
+
+    def changed(self, **inputs: Array | Text) -> "Problem":
+        """The same rows at the same sizes with other inputs, and a place of their own for results."""
+        return replace(pose(self.setup, self.given.adding(**inputs), Results(len(self.block))), sizes=self.sizes)
 
     def live(self) -> "Problem | None":
         """The rows that have not been rejected, if there are any."""
@@ -54,3 +76,12 @@ class Problem:
         self.results.invalid(
             self.test.df(self.sizes) < 1, "These sizes leave no degrees of freedom to estimate the variance."
         )
+
+
+def pose(setup: Setup, given: Block, results: Results) -> Problem:
+    """Put the design and the test together for the rows of one part."""
+    design = DESIGNS[setup.design]
+    block = plain_alternative(design.resolve(given, setup, results), results)
+    test = choose_test(block.word).pose(design, block, setup, results)
+    sizes = design.given_sizes(block, setup) if setup.question.sized else np.empty((0, setup.arms))
+    return Problem(setup, design, given, block, test, results, sizes)

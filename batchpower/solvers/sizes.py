@@ -7,12 +7,11 @@ import numpy as np
 from batchpower.arrays import Array, row_max, row_min, row_sum, spread, take
 from batchpower.inference import special
 from batchpower.inference.roots import probit
-from batchpower.inference.rounding import Allocation
+from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.solvers.problem import Problem
 from batchpower.stat_tests.shared.test import Test
 
 _GUIDED_STEPS = 3
-_FAR_STEP = 1e6
 
 
 @dataclass
@@ -33,12 +32,12 @@ def size_limits(problem: Problem) -> tuple[Array, Array]:
     return np.maximum(problem.block["min_n"], problem.test.smallest_group)[:, None], problem.block["max_n"][:, None]
 
 
-def reject_hopeless(problem: Problem, shares: Array) -> None:
+def reject_hopeless(problem: Problem, far: Array) -> None:
     """Reject the rows that no search could answer."""
     least, most = size_limits(problem)
     problem.results.invalid(problem.block["min_n"] > problem.block["max_n"], "min_n is above max_n.")
     problem.results.unattainable((least > most)[:, 0], "The test needs more subjects in each group than max_n allows.")
-    problem.test.reject_hopeless(shares * _FAR_STEP, problem.results)
+    problem.test.reject_hopeless(far, problem.results)
 
 
 def reject_past_limit(problem: Problem, mask: Array) -> None:
@@ -58,9 +57,9 @@ def smallest(test: Test, allocation: Allocation, target: Array, least: Array, mo
 
 def _guess(test: Test, allocation: Allocation, z_alpha: Array, z_total: Array) -> Array:
     """The normal-theory step, with Guenther's z²/2 degrees of freedom for estimating the variance."""
-    sizes = allocation.shares * _FAR_STEP
-    normal = _FAR_STEP * (z_total / test.signal(sizes)) ** 2
-    spare = z_alpha**2 / 2 * _FAR_STEP / test.df(sizes) + test.spare_subjects / row_sum(allocation.shares)
+    sizes = allocation.far
+    normal = FAR_STEP * (z_total / test.signal(sizes)) ** 2
+    spare = z_alpha**2 / 2 * FAR_STEP / test.df(sizes) + test.spare_subjects / row_sum(allocation.shares)
     return np.ceil(normal + spare)
 
 

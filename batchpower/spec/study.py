@@ -13,7 +13,8 @@ from batchpower.spec.errors import Log, Message, Place, Source, in_order, quoted
 from batchpower.spec.keys.parameters import DIALECTS, PARAMETERS
 from batchpower.spec.keys.rules import Catalogue
 from batchpower.spec.keys.schema import build_schema
-from batchpower.spec.planning.analysis import Analysis, build_analysis, gather
+from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.planning.editions import read_analysis
 from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
 from batchpower.spec.reading.document import Document
 from batchpower.spec.reading.names import file_identity, file_stem
@@ -88,8 +89,7 @@ def _analyses(
             continue
         rules = catalogue.designs[node.value["design"].value]
         _claim_name(node, rules.name, names, log)
-        given = gather(node, folder, rules, catalogue, log)
-        analysis = build_analysis(given, inherited, rules, catalogue, log)
+        given, analysis = read_analysis(node, inherited, folder, catalogue, log)
         used |= inherited & given.places.keys()
         if analysis:
             if rows <= max_rows < rows + analysis.grid.rows:

@@ -5,14 +5,20 @@ from itertools import product
 
 from batchpower.spec.planning.analysis import Setup
 from batchpower.stat_tests.joint import JointTest
+from batchpower.stat_tests.rank import RankTest
 from batchpower.stat_tests.shared.test import Test
 from batchpower.stat_tests.standardized import StandardizedTest
 from batchpower.stat_tests.t import TTest
+from batchpower.stat_tests.weakest import WeakestTest
+from batchpower.stat_tests.z import ZTest
 
 # A row has the first of these whose words it has.
 TESTS: tuple[type[Test], ...] = (
     JointTest,
+    WeakestTest,
     StandardizedTest,
+    ZTest,
+    RankTest,
     TTest,
 )
 

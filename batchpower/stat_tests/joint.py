@@ -23,7 +23,7 @@ class JointTest(FamilyTest):
         """Each row is an integral over thousands of points, so rows are taken one at a time."""
         hypothesis, moments = self.hypothesis, self.model.moments(sizes)
         usable = replace(moments, df=np.maximum(moments.df, 1))
-        critical = self.members[0].critical(usable, sizes)
+        critical = replace(self.members[0], family=self.family).critical(usable, sizes)
         effects, ses = self.effects(sizes)
         inside = hypothesis.alternative == "equivalence"
         low = (hypothesis.null[:, None] - effects) / ses

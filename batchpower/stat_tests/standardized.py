@@ -21,9 +21,13 @@ class StandardizedTest(TTest):
     hypothesis: NoncentralHypothesis
 
     chosen_by = {"scale": ("standardized",)}
-    estimate = "standardized_effect"
     seconds = 3e-5
     additive = False
+    effect_key = "standardized_effect"
+
+    @classmethod
+    def estimate(cls, design: Design, setup: Setup) -> str:
+        return cls.effect_key
 
     @classmethod
     def pose(cls, design: Design, block: Block, setup: Setup, results: Results) -> Self:

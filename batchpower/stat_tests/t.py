@@ -30,6 +30,7 @@ class TTest(ContrastTest):
     columns = ("effect", "se", "df", "ncp", "critical_value", "effect_size")
     # Whether ω² is a sum with one term a group.
     additive: ClassVar[bool] = True
+    effect_key: ClassVar[str] = "effect"
 
     @classmethod
     def check(cls, inputs: Inputs, log: Log) -> None:
@@ -38,7 +39,12 @@ class TTest(ContrastTest):
             if question.finds_effect or question.free_sizes or question.observed:
                 message = f"contrast most_powerful has no meaning with solve_for: {question.name}"
                 log.error(place, message, "It works for power and sample_size. Give coefficients here.")
-            elif "effect" in inputs or inputs.words("power_type") - {"each"} or "dunnett" in inputs.words("adjust"):
+            elif (
+                "effect" in inputs
+                or "cohens_d" in inputs
+                or inputs.words("power_type") - {"each"}
+                or "dunnett" in inputs.words("adjust")
+            ):
                 message = "contrast most_powerful is chosen from the means, so it cannot take `effect` or join a family"
                 log.error(place, message, "Give means, and leave out power_type and dunnett.")
 
@@ -69,6 +75,9 @@ class TTest(ContrastTest):
     def signal(self, sizes: Array) -> Array:
         moments = self.model.moments(sizes)
         return self.hypothesis.distance(moments.effect) / moments.se
+
+    def direction(self, sizes: Array) -> Array:
+        return np.sign(np.nan_to_num(self.model.moments(sizes).effect - self.hypothesis.null))
 
     def critical(self, moments: Moments, sizes: Array) -> Critical:
         df = moments.df if self.family is None else spread(moments.df, max(len(moments.df), len(self.family)))
@@ -148,14 +157,14 @@ class TTest(ContrastTest):
         return Detected(self.with_effect(effect), power, t, effect / moments.effect)
 
     def as_input(self, sizes: Array) -> Found:
-        return {self.estimate or "effect": self.model.effect}
+        return {self.effect_key: self.model.effect}
 
     def effect_curve(self, block: Block, sizes: Array, steps: Array) -> Curve:
         hypothesis, effect = self.hypothesis, float(self.model.effect[0])
         inward = hypothesis.alternative == "equivalence"
         reach = (hypothesis.upper_bound - hypothesis.null) / steps[-1] if inward else effect - hypothesis.null
         effects = hypothesis.null + steps * reach
-        return Curve(self.estimate or "effect", effects, self.with_effect(effects).power(sizes), effect)
+        return Curve(self.effect_key, effects, self.with_effect(effects).power(sizes), effect)
 
     def observed(self, sizes: Array, results: Results) -> Found:
         hypothesis, moments = self.hypothesis, self.model.moments(sizes)
@@ -195,11 +204,16 @@ class TTest(ContrastTest):
         rng = random_stream(row, true.effect / true.se, sizes)
         power = alpha = 0
         for count in batches(row, family.shape[1] + len(family) * (1 + int(np.max(self.spare_subjects)))):
-            draws = design.draw(row, family, sizes, rng, count)
+            draws = self.draw(design, row, family, sizes, true.se, rng, count)
             scores = self._scores(draws, true.effect, critical, true.se)
             power += int(((row_min(scores) if every else row_max(scores)) > 0).sum())
             alpha += int((row_max(self._scores(draws, self.hypothesis.null, critical, true.se)) > 0).sum())
         return power / row["simulations"][0], alpha / row["simulations"][0]
+
+    def draw(
+        self, design: Design, row: Block, family: Array, sizes: Array, se: Array, rng: np.random.Generator, count: int
+    ) -> Draws:
+        return design.draw(row, family, sizes, rng, count)
 
     def _scores(self, draws: Draws, effects: Array, critical: Array, se: Array) -> Array:
         """Positive where a study's test rejects, by studies and contrasts."""

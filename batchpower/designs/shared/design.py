@@ -12,8 +12,8 @@ from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.pricing import Pricing
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.inference.rounding import Allocation
-from batchpower.spec.keys.parameters import CONTRAST_NAMES, PARAMETERS, Parameter
+from batchpower.inference.rounding import Allocation, share_out
+from batchpower.spec.keys.parameters import BY_MARGIN, CONTRAST_NAMES, PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -44,16 +44,28 @@ class Design(ABC):
     """Its phrases are the macros of the .j2 file beside its module, and then those beside its base classes."""
 
     rules: ClassVar[Rules]
-    references: ClassVar[dict[str, str]]
-    # The column in which a reader sees the tested quantity.
-    estimate: ClassVar[str] = "effect"
+    references: ClassVar[dict[str, str]] = {}
     # The further tables and figures that its reports have.
     details: ClassVar[tuple[Detail, ...]] = ()
     figures: ClassVar[tuple[str, ...]] = ()
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         """Turn the design's own ways of saying things into those that the model and the test read."""
-        return block
+        if "cohens_d" in block:
+            return block.adding(effect=block["cohens_d"], sd=np.ones(1))
+        return block.adding(sd=np.ones(1)) if self.finds_d(block, setup) else block
+
+    def finds_d(self, block: Block, setup: Setup) -> bool:
+        return "cohens_d" in setup.supplied and "cohens_d" in self.rules.supplied(block.columns, setup.question)
+
+    def shown(self, block: Block, setup: Setup, found: Found) -> Found:
+        """The reverse of `resolve`: the test's results in the terms in which the row was given."""
+        return found | {"cohens_d": found["effect"]} if self.finds_d(block, setup) and "effect" in found else found
+
+    def estimate(self, setup: Setup) -> str:
+        """The column in which a reader sees the tested quantity."""
+        standardized = "cohens_d" in setup.supplied and self.rules.rivals("cohens_d").isdisjoint(setup.keys)
+        return "cohens_d" if standardized else "effect"
 
     def pricing(self, block: Block) -> Pricing:
         dropout = block["dropout"] if block.word("cost_by") == "enrolled" and "dropout" in block else None
@@ -65,6 +77,8 @@ class Design(ABC):
             return block["group_sizes"]
         if "n" in block:
             return block["n"][:, None] * np.ones(setup.arms)
+        if self.rules.edition > 1:
+            return share_out(block["n_total"], ratios(block, setup))
         return Allocation.of(ratios(block, setup), "floor").sizes(block["n_total"])
 
     @abstractmethod
@@ -86,6 +100,15 @@ class Design(ABC):
 
     def review(self, block: Block, sizes: Array, found: Found, again: Again, results: Results) -> None:
         """Where the row's method flatters it, caution with what a stricter method gives."""
+
+    def null_values(self, row: Mapping[str, Any]) -> list[float]:
+        """A solved row's null value or bounds, on the scale of its estimate."""
+        alternative, margin = row["alternative"], row.get("margin") or 0.0
+        if alternative == "equivalence":
+            return row.get("bounds") or [-margin, margin]
+        if alternative in BY_MARGIN:
+            return [margin if (row["better"] == "higher") == (alternative == "superiority") else -margin]
+        return [row["null_value"]]
 
     def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
         """What its phrases need to know of a solved row, beyond the columns."""
@@ -113,7 +136,17 @@ def contrast_names(*extra: str) -> Parameter:
     return replace(PARAMETERS["contrast"], choices=(*CONTRAST_NAMES, *extra))
 
 
-EACH_ONLY = limited("power_type", "each")
+def gained(key: str, edition: int) -> Parameter:
+    """A key that the design took on later than the key itself came."""
+    return replace(PARAMETERS[key], edition=edition)
+
+
+NO_JOINT_POWER = limited("power_type", "each", "weakest")
+NO_RANKS = limited("test", "t", "z")
+# The defaults of the designs that came with the second edition, which keep the groups in their ratio.
+WHOLE_GROUPS = (limited("rounding", "ratio", "floor"), limited("dropout_by", "group", "total"))
+# The ways to give an effect in a design with one SD.
+EFFECTS = (("means",), ("effect",), ("cohens_d",))
 
 
 def common_sd(block: Block) -> Array:

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from batchpower.arrays import Array, Rows, row_max, row_sum
+from batchpower.inference.distributions import NORMAL_DF
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,9 @@ class Model(Rows):
 
     def with_effect(self, effect: Array) -> Self:
         return replace(self, effect=effect)
+
+    def with_known_sd(self) -> "Model":
+        return replace(self, lost=np.zeros(1), per_subject=NORMAL_DF)
 
     def df_range(self, low: Array, high: Array) -> tuple[Array, Array]:
         """Bounds on ν over all sizes between `low` and `high`."""

@@ -1,5 +1,7 @@
 """The covariance of a subject's repeated measures, in each way that a spec can give it."""
 
+from itertools import product
+
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
@@ -10,12 +12,13 @@ from batchpower.spec.keys.rules import Choice
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
-KEYS = ("sd", "variance", "time_sds", "correlation", "pattern", "covariance", "ms_subjects", "ms_error")
+KEYS = (
+    *("sd", "variance", "cohens_d", "time_sds", "correlation", "pattern", "correlation_matrix", "covariance"),
+    *("ms_subjects", "ms_error"),
+)
 CHOICE = Choice(
     (
-        ("sd", "correlation"),
-        ("variance", "correlation"),
-        ("time_sds", "correlation"),
+        *product(("sd", "variance", "time_sds", "cohens_d"), ("correlation", "correlation_matrix")),
         ("covariance",),
         ("ms_subjects", "ms_error"),
     )
@@ -25,6 +28,15 @@ NEEDS = {"pattern": ("correlation",)}
 
 class WithinSubjects(Design):
     """A design that measures each subject several times."""
+
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        block = super().resolve(block, setup, results)
+        if "correlation_matrix" not in block:
+            return block
+        sds = block["time_sds"] if "time_sds" in block else common_sd(block)[:, None]
+        correlations = block["correlation_matrix"]
+        results.invalid(~covariance.positive_definite(correlations), "The correlation matrix is not positive definite.")
+        return block.adding(covariance=correlations * sds[:, :, None] * sds[:, None, :])
 
     def result_columns(self, setup: Setup) -> list[str]:
         return ["sd", "correlation"] if "ms_error" in setup.keys else super().result_columns(setup)

@@ -6,7 +6,7 @@ from batchpower.arrays import Array, row_max, row_sum, spread, take
 from batchpower.designs.shared.design import Detail
 from batchpower.designs.welch import Welch
 from batchpower.inference.roots import find_root, probit
-from batchpower.inference.rounding import Allocation
+from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.questions.shared.question import Question
 from batchpower.solvers.cost.exact import search_exactly
 from batchpower.solvers.cost.screening import most_groups, screen
@@ -101,7 +101,7 @@ def _reject_impossible(problem: Problem) -> None:
         f"Screening tries 4^G designs, which is {4.0**groups:,.0f} for {groups} groups, "
         f"so it is limited to {limit} groups. Use search: exact.",
     )
-    reject_hopeless(problem, np.ones((1, groups)))
+    reject_hopeless(problem, np.full((1, groups), FAR_STEP))
     if "budget" in block:
         cheapest = block["overhead"] + problem.design.pricing(block).of(size_limits(problem)[0])
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."

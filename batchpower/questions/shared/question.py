@@ -12,6 +12,7 @@ from batchpower.solvers.problem import Problem
 from batchpower.solvers.table import Row, Table
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.planning.analysis import Analysis, Setup
+from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.test import Curve
 
 CURVE_POINTS = 41
@@ -26,6 +27,10 @@ class Question(ABC):
     figure: ClassVar[str] = "curve"
     figures: ClassVar[tuple[str, ...]] = ()
     details: ClassVar[tuple[Detail, ...]] = ()
+
+    def prepare(self, block: Block) -> Block:
+        """Stand in for an input that is yet to be found, so that the rows can be posed."""
+        return block
 
     @abstractmethod
     def solve(self, problem: Problem) -> Problem | None:

@@ -1,6 +1,7 @@
 """The figures of an analysis."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from batchpower.reports.prose.narrator import Narrator
 from batchpower.reports.views import View, axis_column, axis_label, evenly, is_numeric, lower, setting
 from batchpower.rows.solve import power_curve
 from batchpower.solvers.table import Row
-from batchpower.spec.keys.columns import describe
+from batchpower.spec.keys.columns import Column, describe
 from batchpower.spec.planning.grid import Axis
 from batchpower.spec.reading.names import file_stem
 from batchpower.stat_tests import choose_test
@@ -32,6 +33,12 @@ def draw_figures(digest: Digest) -> list[Figure]:
     with canvas.style():
         drawn = ((suffix, plot(digest)) for suffix, plot in plots.items())
         return [canvas.save(*found, file_stem(digest.analysis.name) + suffix) for suffix, found in drawn if found]
+
+
+def _axis_title(digest: Digest, column: Column) -> str:
+    """A column that is in the outcome's unit names the outcome."""
+    outcome = digest.analysis.wording.outcome * column.measured
+    return canvas.wrap(replace(column, label=f"{column.label}, {outcome}").title if outcome else column.title, 48)
 
 
 def _constant(digest: Digest, name: str) -> Any:
@@ -55,7 +62,7 @@ def _faceted(digest: Digest, view: View, draw: Callable[[Any, Points, int], None
             wanted = {axis.key: at for axis, at in ((color, color_at), (panel, panel_at)) if axis}
             draw(ax, [(at[view.roles["x"].key], row) for at, row in rows if wanted.items() <= at.items()], series)
     if color:
-        canvas.legend(figure, [axis_label(color, at) for at in colors], axis_column(color).label)
+        canvas.legend(figure, [axis_label(color, at) for at in colors], axis_column(color).title)
     return figure, axes
 
 
@@ -103,7 +110,7 @@ def _answer(digest: Digest) -> Drawn:
         if level:
             canvas.mark(ax, side, level, "80%" if answer.name == "power" else f"α = {numbers.given(level)}")
     title = noun[0].upper() + noun[1:] if answer.name != "p_value" else noun
-    labels = (axis_column(x).label, title)
+    labels = (_axis_title(digest, axis_column(x)), _axis_title(digest, replace(answer, label=title)))
     canvas.label(axes, *(labels if is_numeric(x) else labels[::-1]))
     target = _constant(digest, "target_power")
     aim = f", for a power of {numbers.share(target)}" if target else ""
@@ -119,7 +126,7 @@ def _curve(digest: Digest) -> Drawn:
     if (curve := power_curve(digest.analysis)) is None:
         return None
     row = digest.kept[0]
-    column = digest.answer if curve.against == "effect" else describe(curve.against, computed=True)
+    column = digest.analysis.wording.describe(curve.against, computed=True)
     figure, (ax,) = canvas.panels(1)
     canvas.line(ax, list(zip(curve.x, curve.power, strict=True)), 0, markers=False)
     canvas.point(
@@ -132,7 +139,7 @@ def _curve(digest: Digest) -> Drawn:
         canvas.mark(ax, "y", target, f"target {numbers.share(target)}")
     canvas.scale(ax, "x", column)
     canvas.scale(ax, "y", describe("power"))
-    canvas.label([ax], column.label, "Power")
+    canvas.label([ax], _axis_title(digest, column), "Power")
     figure.suptitle(f"Power by {lower(column.label)}")
     grouped = curve.against == "n_total" and digest.analysis.setup.arms > 1
     return (
@@ -144,17 +151,17 @@ def _curve(digest: Digest) -> Drawn:
 def _interval(digest: Digest) -> Drawn:
     """An observed result has no power curve, so it shows its estimate and interval."""
     row = digest.kept[0]
-    name = choose_test(row.get).estimate or digest.design.estimate
-    nulls = row["bounds"] if row["alternative"] == "equivalence" else [row["null_value"]]
+    name = choose_test(row.get).estimate(digest.design, digest.analysis.setup)
+    nulls = digest.design.null_values(row)
     marks = [value for value in (row["ci_low"], row["ci_high"], row[name], *nulls) if np.isfinite(value)]
     low, high = min(marks) - 0.25 * np.ptp(marks), max(marks) + 0.25 * np.ptp(marks)
     figure, (ax,) = canvas.panels(1, bars=1)
     canvas.line(ax, [(max(row["ci_low"], low), 0), (min(row["ci_high"], high), 0)], 0, markers=False)
     canvas.point(ax, row[name], 0, numbers.beside(row[name], nulls))
     for value in nulls:
-        canvas.mark(ax, "x", value, f"{'bound' if len(nulls) > 1 else 'null'} {numbers.given(value)}")
+        canvas.mark(ax, "x", value, f"{'bound' if len(nulls) > 1 else 'null'} {numbers.typed(value)}")
     ax.set(xlim=(low, high), ylim=(-1, 1), yticks=[])
-    canvas.label([ax], describe(name).label, "")
+    canvas.label([ax], _axis_title(digest, digest.columns[name]), "")
     figure.suptitle("Estimate and confidence interval")
     return figure, "The estimate, with the confidence interval that matches the test."
 
@@ -208,7 +215,8 @@ def _fitted(digest: Digest) -> Drawn:
     canvas.legend(
         figure, [numbers.number(s) + (f", from {numbers.number(p[0][1])}" if alike else "") for s, p in shown], "Slope"
     )
-    canvas.label([ax], "Level", "Fitted mean" if "fitted_means" in digest.columns else "Change from the first level")
+    label = "Fitted mean" if "fitted_means" in digest.columns else "Change from the first level"
+    canvas.label([ax], "Level", _axis_title(digest, replace(digest.columns["slope"], label=label)))
     figure.suptitle("Fitted line" + "s" * (len(shown) > 1))
     remarks = " Bars are one standard error." * ({"fitted_se", "fitted_means"} <= digest.columns.keys())
     return figure, f"The mean at each level, on the fitted line.{remarks}" + f" Shown: {len(shown)} of the lines." * (

@@ -7,7 +7,7 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.narrator import Narrator
 from batchpower.reports.prose.phrases import environment, one_line
-from batchpower.reports.views import axis_column, lower, row_label, setting
+from batchpower.reports.views import axis_column, lower, row_label, setting, stated
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.parameters import CONTRAST_KEYS
 
@@ -20,13 +20,13 @@ def row_settings(digest: Digest, row: Row) -> str:
     axes = [
         axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key == "contrast")
     ]
-    return "; ".join(f"{lower(axis_column(axis).label)} = {row_label(axis, row)}" for axis in axes)
+    return "; ".join(stated(axis, row_label(axis, row)) for axis in axes)
 
 
 def finding(digest: Digest) -> tuple[str, str]:
     """An analysis's headline, and the sentences that follow it."""
     narrator, answer = Narrator(digest), digest.answer
-    question = narrator.about().question
+    question, wording = narrator.about().question, digest.analysis.wording
     rows = {name: digest.extremes[name][1] if digest.extremes else None for name in ("lowest", "highest", "hardest")}
 
     def show(row: Row) -> str:
@@ -51,7 +51,8 @@ def finding(digest: Digest) -> tuple[str, str]:
             axes=len(digest.analysis.grid.swept),
             question=question,
             noun=question.noun(),
-            unit=" subjects" if answer.kind == "whole" else "",
+            unit=numbers.with_unit("", wording.subjects if answer.kind == "whole" else answer.unit),
+            outcome=wording.outcome,
             show=show,
             detail=lambda row: narrator.about(row).question.detail(),
             first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",

@@ -1,5 +1,6 @@
 """Putting a paragraph together from what a row's design, test and question say."""
 
+import json
 import re
 from collections import ChainMap, defaultdict
 from functools import partial
@@ -12,7 +13,7 @@ from batchpower.reports.counts import StatusCounts
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.phrases import Phrases, templates_of
 from batchpower.solvers.table import Row
-from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS, POLYNOMIALS
 from batchpower.spec.planning.block import Columns
 from batchpower.stat_tests import choose_test, possible_tests
 from batchpower.stat_tests.shared.test import Test
@@ -36,6 +37,9 @@ class Narrator:
         self.context: dict[str, Any] = {
             "setup": setup,
             "answer": counts.answer,
+            "words": analysis.wording,
+            "reference": counts.design.rules.reference,
+            "by_margin": BY_MARGIN,
             "group_names": analysis.group_names,
             "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
             "defaults": {key: parameter.default for key, parameter in PARAMETERS.items()},
@@ -62,15 +66,18 @@ class Narrator:
         values: Row = defaultdict(lambda: None, row or {})
         test, design = test or choose_test(values.get), self.counts.design
         values.update(design.facts(values) if row else {})
+        values["fixed_sizes"] = json.loads(values["fixed_sizes"] or "null")
         context = self.context | {
             "r": values,
-            "estimate": test.estimate or design.estimate,
+            "estimate": test.estimate(design, self.counts.analysis.setup),
+            "nulls": partial(design.null_values, values),
             "members": partial(self._members, values),
             "beside_null": partial(numbers.beside, references=numbers.nulls(values)),
         }
         files = [templates_of(owner) for owner in (type(design), test, type(self.counts.question), Narrator)]
         speakers = Speakers(*(Phrases(templates, context) for templates in files))
-        context |= speakers._asdict()
+        single = choose_test((values | {"power_type": "each"}).get)  # A family is worded by its members' test.
+        context |= speakers._asdict() | {"single": Phrases(templates_of(single), context)}
         return speakers
 
     def statement(self, row: Row) -> str:

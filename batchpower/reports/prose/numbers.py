@@ -34,8 +34,19 @@ def beside(value: float, references: Iterable[float]) -> str:
 
 
 def nulls(row: Mapping[str, Any]) -> list[float]:
-    """The values that a row's estimate is held against."""
-    return [value for value in (row.get("null_value"), *(row.get("bounds") or ())) if value is not None]
+    """Every value that a row's estimate may be held against."""
+    null, margin = row.get("null_value") or 0, row.get("margin") or 0
+    return [null, null - margin, null + margin, *(row.get("bounds") or ())]
+
+
+def typed(value: float) -> str:
+    """A value that may have been typed or computed."""
+    text = given(value)
+    return text if "/" in text or float(f"{value:.10g}") == value else number(value)
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text}{' ' * (unit not in ('', '%', '°'))}{unit}"
 
 
 def given(value: float) -> str:
@@ -121,7 +132,7 @@ def count(value: float, noun: str, plural: str = "") -> str:
     return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
 
 
-_ESTIMATES = ("effect", "slope", "standardized_effect", "ci_low", "ci_high")
+_ESTIMATES = ("effect", "mean", "slope", "standardized_effect", "ci_low", "ci_high")
 _STYLES: dict[str, Callable[[float], str]] = {
     "number": number,
     "input": given,
@@ -129,6 +140,7 @@ _STYLES: dict[str, Callable[[float], str]] = {
     "money": money,
     "power": power,
     "p": p_value,
+    "fixed": lambda value: given(value) if value else "free",
     "code": lambda value: str(int(value)),
 }
 
@@ -144,6 +156,6 @@ def in_row(row: Mapping[str, Any], column: Column) -> str:
 def cell(value: Any, column: Column) -> str:
     """A value of a column, as a table shows it."""
     if value is None or isinstance(value, str):
-        return value or ""
+        return (value or "").replace('"free"', "free") if column.style == "fixed" else value or ""
     style = _STYLES[column.style]
     return vector(value, style) if isinstance(value, list) else style(value)

@@ -1,6 +1,7 @@
 """The phrases of designs, tests and questions: Jinja macros, in a .j2 file beside each one's module."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, cached_property
@@ -23,12 +24,30 @@ def environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    formats = ("given", "number", "money", "share", "percent", "series", "vector", "count", "round_off", "p_relation")
+    formats = (
+        "given",
+        "number",
+        "money",
+        "share",
+        "percent",
+        "series",
+        "vector",
+        "count",
+        "round_off",
+        "p_relation",
+        "typed",
+        "with_unit",
+    )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
         "in_sentence": lower,
         "attached": _attached,
     }
-    templates.globals |= {"number": numbers.number, "money": numbers.money, "enrolled": enrolled_by_group}
+    templates.globals |= {
+        "number": numbers.number,
+        "money": numbers.money,
+        "typed": numbers.typed,
+        "enrolled": enrolled_by_group,
+    }
     return templates
 
 
@@ -75,4 +94,4 @@ class Phrases:
 
 def starter(design: Design) -> str:
     """The spec that `batchpower init` writes for a design."""
-    return vars(templates_of(type(design))[0].module)["starter"]()
+    return vars(templates_of(type(design))[0].make_module({"r": defaultdict(lambda: None)}))["starter"]()

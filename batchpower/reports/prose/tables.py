@@ -1,6 +1,7 @@
 """The tables of an analysis's narrative."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from batchpower.reports.digest import Digest
@@ -34,14 +35,14 @@ def row_list(rows: Sequence[int], count: int | None = None) -> str:
 
 def heading_of(column: Column, digest: Digest) -> str:
     if column.name == "n" and digest.analysis.setup.arms == 1:
-        return "Subjects"
-    return column.label.removesuffix(" label") if column.name.endswith("_label") else column.label
+        return column.label.removesuffix(" per group")
+    return column.label.removesuffix(" label") if column.name.endswith("_label") else column.title
 
 
 def inputs_table(digest: Digest) -> Grid:
     """Each input once: its value, or the values that it is swept over."""
     rows, swept = list(digest.kept.values()), digest.analysis.grid.swept
-    lines = [[axis_column(axis).label, _sweep(axis)] for axis in swept]
+    lines = [[axis_column(axis).title, _sweep(axis)] for axis in swept]
     varying = {name for axis in swept for name in axis.values} | {axis_column(axis).name for axis in swept}
     for name in input_names(digest.analysis):
         value, column = rows[0][name], digest.columns[name]
@@ -57,7 +58,7 @@ def inputs_table(digest: Digest) -> Grid:
 def _sweep(axis: Axis) -> str:
     def one(position: int) -> str:
         label = axis_label(axis, position)
-        bare = Axis(axis.key, axis.size, {axis.key: axis.values[axis.key]})
+        bare = replace(axis, values={axis.key: axis.values[axis.key]})
         value = axis_label(bare, position)
         return label if value in (label, "") else f"{label}: {value}"
 
@@ -97,7 +98,7 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
 
     def plain(*names: str) -> dict[str, Callable[[Row], str]]:
         columns = [digest.columns[name] for name in names if name in digest.columns]
-        return {column.label: partial(_shown, column) for column in columns}
+        return {column.title: partial(_shown, column) for column in columns}
 
     if not solved:
         return

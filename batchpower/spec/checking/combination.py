@@ -7,7 +7,7 @@ import numpy as np
 from batchpower.arrays import Array
 from batchpower.spec.errors import Log, Place, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Rules
 
@@ -29,8 +29,11 @@ def settle_keys(
     inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log
 ) -> list[Pattern]:
     """Leave in `inputs` only the keys that apply, and log what conflicts or is missing."""
+    if rules.groups or rules.fixed_contrast:
+        _drop_family_keys(inputs, inherited, rules, log)
     _drop_unasked(inputs, inherited, rules, questions, log)
     _drop_outranked(inputs, inherited, rules)
+    _check_hypothesis(inputs, log)
     own = {key for key in inputs.places if key in inputs.settings or inputs.unreadable(key)}
     _report_rivals(own, inputs, rules, log)
     patterns = _patterns(inputs, own, rules)
@@ -72,6 +75,16 @@ def _forget(inputs: Inputs, key: str) -> None:
         inputs.scenarios = replace(inputs.scenarios, settings=rest)
 
 
+def _drop_family_keys(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) -> None:
+    """A design that makes one comparison is its own weakest."""
+    if "weakest" in inputs.words("power_type"):
+        if "power_type" not in inherited:
+            log.note(
+                inputs.places["power_type"], f"power_type changes nothing, since {rules.name} makes one comparison"
+            )
+        _forget(inputs, "power_type")
+
+
 def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log) -> None:
     question = inputs.question
     for key in [key for key in inputs.places if not rules.asks(key, question)]:
@@ -86,16 +99,35 @@ def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: 
             f"{message} with solve_for: {question.name}",
             f"Remove it, or solve for {uses}.",
         )
+    for key in [key for key in inputs.places if rules.parameters[key].only_with]:
+        other, *words = rules.parameters[key].only_with
+        if not inputs.unreadable(other) and inputs.words(other, rules.default(other, inputs)).isdisjoint(words):
+            message = f"{key} has no meaning unless the {other} is {listed(words)}"
+            _drop(inputs, key, inherited, log, message, f"Add {other}: {words[0]}, or remove {key}.")
+    alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
+    referred = rules.reference and not (alternatives == {"equivalence"} and "bounds" in inputs)
+    if "null_value" in inputs and alternatives <= {"equivalence", *BY_MARGIN} and alternatives and not referred:
+        remedy = "Give only `bounds`." if "bounds" in inputs else "Give a positive `margin` in its place."
+        _drop(inputs, "null_value", inherited, log, f"null_value has no meaning for {min(alternatives)}", remedy)
+
+
+def _check_hypothesis(inputs: Inputs, log: Log) -> None:
     if inputs.unreadable("alternative"):
         return
-    alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
-    if "bounds" in inputs and "equivalence" not in alternatives:
-        remedy = "Add alternative: equivalence, or give a margin as null_value."
-        _drop(inputs, "bounds", inherited, log, "bounds has no meaning unless the alternative is equivalence", remedy)
-    if "null_value" in inputs and alternatives == {"equivalence"}:
-        _drop(inputs, "null_value", inherited, log, "null_value has no meaning for equivalence", "Give only `bounds`.")
-    if "equivalence" in alternatives and "bounds" not in inputs:
-        log.error(inputs.places["alternative"], "equivalence needs bounds", "For example, bounds: [-2, 2]")
+    alternatives, question = inputs.words("alternative", PARAMETERS["alternative"].default), inputs.question
+    place = inputs.places.get("alternative", inputs.places["solve_for"])
+    if question.observed and "one-sided" in alternatives:
+        log.error(place, "one-sided would pick its tail from the data", "Say which was planned: greater or less.")
+    if question.supplies == "margin":
+        if others := alternatives - {"equivalence", *BY_MARGIN}:
+            remedy = "Set alternative to non-inferiority, superiority or equivalence."
+            log.error(place, f"the alternative {min(others)} has no margin to solve for", remedy)
+    elif "margin" not in inputs:
+        if "equivalence" in alternatives and "bounds" not in inputs:
+            log.error(place, "equivalence needs bounds or a margin", "For example, bounds: [-2, 2], or margin: 2")
+        for word in alternatives.intersection(BY_MARGIN):
+            plain = " To show only that there is a difference, use two-sided or one-sided." * (word == "superiority")
+            log.error(place, f"{word} needs a margin", f"For example, margin: 2, with better: higher or lower.{plain}")
 
 
 def _drop_outranked(inputs: Inputs, inherited: set[str], rules: Rules) -> None:
@@ -111,7 +143,8 @@ def _drop_outranked(inputs: Inputs, inherited: set[str], rules: Rules) -> None:
     for key in [key for key in inherited if key in inputs and rules.rivals(key) & own]:
         give_up(key)
     for choice in rules.all_choices:
-        complete = {key for option in choice.options if all(key in inputs for key in option) for key in option}
+        has = {*inputs.places, inputs.question.supplies}
+        complete = {key for option in choice.options if has.issuperset(option) for key in option}
         for key in [
             key for key in choice.keys if complete and key in inherited and key in inputs and key not in complete
         ]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Message, Place
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.parameters import DIFFERENCE, FREE, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.reading.numerals import show
 
@@ -32,23 +32,22 @@ def settle_lengths(inputs: Inputs, rules: Rules, log: Log) -> bool:
         for claim in _claims(inputs, rules)
     ]
     inputs.lengths = {"one": 1, "bound": 2}
-    for dimension in ("group", "time") if "times" in rules.parameters else ("group",):
+    crossed = "time_contrast" in rules.parameters
+    for dimension in ("group", "time") if crossed else ("group",):
         _settle(dimension, [claim for claim in claims if claim.dimension == dimension], inputs, rules, log)
     for claim in claims:
         if claim.dimension == "one" and claim.length != 1:
             message = f"{claim.key} has {claim.length} values, but the {rules.name} design has one group"
-            log.error(claim.place, message, "Give one value. For several groups, use design: mixed.")
+            log.error(
+                claim.place, message, "Give one value. For several groups, use design: two_sample, oneway or mixed."
+            )
         elif claim.dimension == "bound" and claim.length != 2:
             log.error(
                 claim.place, "bounds must be two numbers, the lower and the upper", "For example, bounds: [-2, 2]"
             )
     if len(log.errors) > errors and (keyed := list(_keyed_by_name(inputs))):
         log.errors[errors:] = keyed
-    if (
-        len(log.errors) > errors
-        or "group" not in inputs.lengths
-        or ("times" in rules.parameters) != ("time" in inputs.lengths)
-    ):
+    if len(log.errors) > errors or "group" not in inputs.lengths or crossed != ("time" in inputs.lengths):
         return False
     _check_contents(inputs, log)
     return True
@@ -86,6 +85,16 @@ def _lengths(parameter: Parameter, value: Any) -> list[tuple[str, int]]:
 def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, log: Log) -> None:
     """A stated count decides. Otherwise the length that most keys agree on does, so the odd one out gets the error."""
     noun = "times" if dimension == "time" or rules.lengths.get("time") == "group" else "groups"
+    if rules.groups:
+        for claim in (claim for claim in claims if claim.length != rules.groups):
+            count = f"{claim.length} value{'s' * (claim.length != 1)}"
+            message = f"{claim.key} has {count}, but {rules.name} has {rules.groups} {noun}"
+            log.error(claim.place, message, rules.advice.get("groups", f"Give {rules.groups}."))
+        inputs.lengths[dimension] = rules.groups
+        return
+    if not claims and dimension == "group" and DIFFERENCE in inputs.words("contrast"):
+        inputs.lengths[dimension] = 2
+        return
     if not claims:
         if not any(inputs.unreadable(key) for key in inputs.places):
             remedy = f"Add `{dimension}s: 3`, or give the means or the contrast as numbers."
@@ -94,7 +103,7 @@ def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, l
     votes = Counter(length for _, length in dict.fromkeys((claim.key, claim.length) for claim in claims))
     stated = [claim for claim in claims if claim.key in ("factors", *_COUNTS)]
     model = stated[0] if stated else next(claim for claim in claims if claim.length == votes.most_common(1)[0][0])
-    fewest = 1 if "times" in rules.parameters and dimension == "group" else 2
+    fewest = 1 if "time_contrast" in rules.parameters and dimension == "group" else 2
     for claim in claims:
         if claim.length > limits.GROUPS:
             message = f"{claim.key} has {claim.length:,} {noun}, over the limit of {limits.GROUPS}"
@@ -121,8 +130,17 @@ def _check_contents(inputs: Inputs, log: Log) -> None:
         for levels, place in inputs.each(key):
             if len(set(levels)) < len(levels):
                 log.error(place, f"{key} must all differ", "Give each its own level.")
-    for matrix, place in inputs.each("covariance"):
-        if any(row[i] <= 0 for i, row in enumerate(matrix)):
-            log.error(place, "covariance must have variances above 0 on its diagonal", "Check the diagonal.")
-        elif not all(isclose(row[j], matrix[j][i], rel_tol=1e-9) for i, row in enumerate(matrix) for j in range(i)):
-            log.error(place, "covariance must be symmetric", "Make each row equal to the column of the same number.")
+    for sizes, place in inputs.each("fixed_sizes"):
+        if FREE not in sizes:
+            log.error(
+                place, "fixed_sizes leaves no group free", "Write free for one, or solve for power with group_sizes."
+            )
+    for key in ("covariance", "correlation_matrix"):
+        for matrix, place in inputs.each(key):
+            diagonal = [row[i] for i, row in enumerate(matrix)]
+            if key == "correlation_matrix" and not all(isclose(value, 1) for value in diagonal):
+                log.error(place, f"{key} must have 1 all down its diagonal", "For covariances, write covariance.")
+            elif min(diagonal) <= 0:
+                log.error(place, f"{key} must have variances above 0 on its diagonal", "Check the diagonal.")
+            elif not all(isclose(row[j], matrix[j][i], rel_tol=1e-9) for i, row in enumerate(matrix) for j in range(i)):
+                log.error(place, f"{key} must be symmetric", "Make each row equal to the column of the same number.")

@@ -1,5 +1,6 @@
 """Notes on what is legal in a spec, but often a mistake."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -8,20 +9,23 @@ from batchpower.arrays import row_sum, spread
 from batchpower.inference.rounding import Allocation
 from batchpower.spec.errors import Log, quoted
 from batchpower.spec.inputs import Inputs, Scenarios
-from batchpower.spec.keys.parameters import POLYNOMIALS
+from batchpower.spec.keys.parameters import BY_MARGIN, DIFFERENCE, POLYNOMIALS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.contrast_axis import uneven_factor
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded
+from batchpower.spec.reading.names import match
 from batchpower.spec.reading.numerals import show
 
 _SAMPLE = 1000
+_CONTROL = re.compile(r"\b(placebo|control|ctrl|vehicle|sham|untreated|saline|reference|usual care)\b", re.IGNORECASE)
 
 
 def note_slips(inputs: Inputs, expanded: Expanded, family: Family, grid: Grid, rules: Rules, log: Log) -> None:
     _note_total(inputs, grid, rules, log)
     _note_values(inputs, log)
+    _note_control(inputs, rules, log)
     _note_family(inputs, expanded, family, log)
     _note_sweeps(inputs, rules, log)
     _note_levels(inputs, rules, log)
@@ -31,7 +35,7 @@ def note_slips(inputs: Inputs, expanded: Expanded, family: Family, grid: Grid, r
 
 def _note_total(inputs: Inputs, grid: Grid, rules: Rules, log: Log) -> None:
     """Look at the first rows and at an even selection, which between them meet most totals and allocations."""
-    if "n_total" not in inputs or grid.rows > 2**53:
+    if "n_total" not in inputs or rules.edition > 1 or grid.rows > 2**53:
         return
     numbers = np.append(np.arange(min(grid.rows, _SAMPLE)), np.linspace(0, grid.rows - 1, _SAMPLE).astype(np.int64))
     for _, part in grid.take(np.unique(numbers)).parts():
@@ -59,9 +63,25 @@ def _note_values(inputs: Inputs, log: Log) -> None:
         if all(row[i] == 1 for i, row in enumerate(matrix)):
             message = "covariance has 1 all down its diagonal, like a correlation matrix, so every SD is 1"
             log.note(place, message, "If these are correlations, write correlation_matrix, and add sd or time_sds.")
+    for (low, high), place in inputs.each("bounds"):
+        if 0.5 <= low < 1 < high <= 2:
+            message = f"bounds of {show(low)} and {show(high)} are applied to a difference here. Was a ratio meant?"
+            log.note(place, message, "For a ratio of geometric means, give ratio and cv in place of effect and sd.")
     if "budget" in inputs and "cost_by" not in inputs and any(rate for rate, _ in inputs.each("dropout")):
         remedy = "To pay for all who are enrolled, add cost_by: enrolled. To confirm this, add cost_by: analysed."
         log.note(inputs.places["budget"], "the budget does not cover the subjects who drop out", remedy)
+
+
+def _note_control(inputs: Inputs, rules: Rules, log: Log) -> None:
+    first, *rest = inputs.one("group_names") or [""]
+    control = next((name for name in rest if _CONTROL.search(name)), None)
+    if control is None or "control" in inputs or _CONTROL.search(first):
+        return
+    place, directed = inputs.places["group_names"], inputs.words("alternative") & {"greater", "less", *BY_MARGIN}
+    if "vs_control" in inputs.words("contrast"):
+        log.note(place, f"vs_control takes the first group, {quoted(first)}, as the control", f"Add control: {control}")
+    elif directed and (rules.groups == 2 or DIFFERENCE in inputs.words("contrast")):
+        log.note(place, f"the difference is {quoted(control)} less {quoted(first)}", "List the control first.")
 
 
 def _note_family(inputs: Inputs, expanded: Expanded, family: Family, log: Log) -> None:
@@ -118,9 +138,10 @@ def _note_scenarios(scenarios: Scenarios, log: Log) -> None:
 
 def _note_levels(inputs: Inputs, rules: Rules, log: Log) -> None:
     for value, place in inputs.each("factor_contrasts"):
-        if factor := uneven_factor(value, inputs.one("factors")):
+        spaced = inputs.one("factor_levels", {})
+        if (factor := uneven_factor(value, inputs.one("factors"))) and not match(factor, spaced):
             message = f"the levels of {factor} are taken as equally spaced, whatever their names"
-            log.note(place, message, "For the real spacing, give coefficients.")
+            log.note(place, message, "For the real spacing, give factor_levels.")
     if rules.fixed_contrast or not (inputs.words("contrast") | inputs.words("time_contrast")) & set(POLYNOMIALS):
         return
     for key in ("levels", "time_levels"):

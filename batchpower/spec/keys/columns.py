@@ -20,6 +20,14 @@ class Column:
     label: str
     meaning: str
     style: str = "number"
+    edition: int = 1
+    measured: bool = False
+    unit: str = ""
+
+    @property
+    def title(self) -> str:
+        """Its label with its unit, for a table's heading or an axis."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
     def heading(self) -> str:
@@ -29,11 +37,19 @@ class Column:
 
 def _input_column(parameter: Parameter) -> Column:
     kind: ColumnKind = "whole" if parameter.kind == "whole" else "number"
-    if not parameter.numeric:
+    if not parameter.numeric or parameter.style == "fixed":
         kind = "text"
     elif parameter.rank in ("vector", "matrix"):
         kind = "vector"
-    return Column(parameter.column_name, kind, parameter.label, parameter.meaning, parameter.style)
+    return Column(
+        parameter.column_name,
+        kind,
+        parameter.label,
+        parameter.meaning,
+        parameter.style,
+        parameter.edition,
+        parameter.measured,
+    )
 
 
 # fmt: off
@@ -43,7 +59,7 @@ RESULTS = (
     Column("scenario", "text", "Scenario", "The scenario's label, or its number if it has none."),
     Column("power", "number", "Power", "The power attained at the row's whole group sizes.", "power"),
     Column("n_total", "whole", "Total size", "Subjects analysed in all groups together."),
-    Column("se", "number", "Standard error", "The standard error of the contrast's estimate."),
+    Column("se", "number", "Standard error", "The standard error of the contrast's estimate.", measured=True),
     Column("df", "number", "Degrees of freedom", "The test's degrees of freedom."),
     Column("ncp", "number", "Noncentrality",
            "The contrast's distance from the null in standard errors. For equivalence, from the nearer bound."),
@@ -60,15 +76,18 @@ RESULTS = (
     Column("balanced_n", "whole", "Balanced size per group", "The answer's size of each group when all must be equal."),
     Column("balanced_cost", "number", "Balanced cost", "The cost of that balanced design.", "money"),
     Column("balanced_power", "number", "Balanced power", "The power of that balanced design.", "power"),
+    Column("weakest_contrast", "text", "Weakest contrast", "The contrast of the family with the least power.",
+           edition=2),
     Column("statistic", "number", "t statistic", "The observed test statistic."),
     Column("p_value", "number", "p-value", "The p-value, adjusted for the family with `adjust`.", "p"),
     Column("ci_low", "number", "Lower limit",
-           "The lower limit of the interval that matches the test: `-inf` for `less`, and at 1 - 2α for equivalence."),
-    Column("ci_high", "number", "Upper limit", "The upper limit of that interval: `inf` for `greater`."),
+           "The lower limit of the interval that matches the test: `-inf` for `less`, and at 1 - 2α for equivalence.",
+           measured=True),
+    Column("ci_high", "number", "Upper limit", "The upper limit of that interval: `inf` for `greater`.", measured=True),
     Column("ssm", "number", "Sum of squares of the means", "The squared contrast slope times Σc²."),
     Column("ncp_f", "number", "Noncentrality of F", "The square of `ncp`."),
     Column("critical_f", "number", "Critical F", "The square of `critical_value`."),
-    Column("fitted_means", "vector", "Fitted means", "The means on the fitted line, at each level."),
+    Column("fitted_means", "vector", "Fitted means", "The means on the fitted line, at each level.", measured=True),
     Column("contrast_slope_se", "number", "SE of the contrast slope", "The standard error of `contrast_slope`."),
     Column("intercept", "number", "Intercept", "The fitted mean at level 0."),
     Column("fitted_se", "vector", "SEs of the fitted means", "The standard error of each fitted mean."),
@@ -97,15 +116,17 @@ def describe(name: str, *, computed: bool = False) -> Column:
     return Column(name, "text", name.removeprefix(CARRIED), "A note carried over from the scenario table.")
 
 
-def is_reserved(name: str) -> bool:
-    """Whether a note under this name could be taken for one of the program's own columns."""
-    return name.startswith("_") or name.lower().removesuffix("_label") in COLUMNS.keys() | PARAMETERS.keys()
+def is_reserved(name: str, edition: int) -> bool:
+    """Whether a note under this name could be taken for one of the program's own columns, as of an edition."""
+    plain = name.lower().removesuffix("_label")
+    known = PARAMETERS.get(plain) or COLUMNS.get(plain)
+    return name.startswith("_") or (known is not None and known.edition <= edition)
 
 
 # The order in which results follow the inputs. A design's own stand at the gap, in the order that it gives.
 RESULT_ORDER = """
     multiplier n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
     optimality formula_sizes balanced_n balanced_cost balanced_power
-    effect se df ncp critical_value effect_size statistic p_value ci_low ci_high
+    weakest_contrast effect cohens_d se df ncp critical_value effect_size statistic p_value ci_low ci_high
     ... sim_power sim_low sim_high sim_alpha status message
 """.split()  # noqa: SIM905

@@ -15,7 +15,14 @@ DEFAULT_FORMATS = FORMATS[:4]
 DIALECTS = ("standard", "excel", "excel_eu")
 PLOT_ROLES = ("x", "color", "panel")
 POLYNOMIALS = ("linear", "quadratic", "cubic", "quartic", "polynomial")
+# The contrast of an analysis that gives none.
+DIFFERENCE = "difference"
 CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "successive", "pairwise")
+
+# The alternatives that are stated by a margin and the direction that is better.
+BY_MARGIN = ("non-inferiority", "superiority")
+# How `fixed_sizes` holds a group that is free.
+FREE = 0.0
 
 _LARGEST_SIZE = 10**12
 
@@ -25,7 +32,9 @@ class Parameter:
     """One key. `per` names what a vector has one value for.
 
     `label` is its plain name in reports, and `style` its number format. A `share` may be typed as a percentage.
-    `edition` counts the releases that added keys: see `spec.checking.editions`.
+    `edition` counts the releases that added keys: see `spec.planning.editions`. A `measured` key is in the
+    outcome's unit. `only_with` is a word key, and then the words of it without which this key has no meaning.
+    `spellings` pairs other names with the choices that they stand for.
     """
 
     key: str
@@ -46,6 +55,9 @@ class Parameter:
     style: str = "input"
     column: str = ""
     edition: int = 1
+    measured: bool = False
+    only_with: tuple[str, ...] = ()
+    spellings: tuple[tuple[str, str], ...] = ()
 
     @property
     def column_name(self) -> str:
@@ -81,13 +93,22 @@ _TABLE = (
               "The primary endpoint"),
     Parameter("design", "fixed", "word", "Design", "The study design.", "oneway"),
     Parameter("solve_for", "fixed", "word", "Question", "The question to answer.", "sample_size"),
+    Parameter("outcome", "fixed", "text", "Outcome", "What is measured, for the reports.", "systolic blood pressure",
+              edition=2),
+    Parameter("unit", "fixed", "text", "Unit", "The outcome's unit, for the reports.", "mmHg", edition=2),
+    Parameter("subjects", "fixed", "text", "Subjects", "What the reports call the subjects, in the plural.", "patients",
+              edition=2),
     Parameter("groups", "fixed", "whole", "Groups", "The number of groups or times, when no vector shows it.", "3",
               least=1, most=limits.GROUPS),
     Parameter("group_names", "fixed", "names", "Group names", "Names of the groups or times, for the reports.",
               "[placebo, low, high]", per="group"),
+    Parameter("control", "fixed", "text", "Control",
+              "The name of the group that `vs_control` compares with. By default, the first.", "placebo", edition=2),
     Parameter("factors", "fixed", "mapping", "Factors",
-              "The levels of each factor. They name the cells of `means`, the last factor varying fastest.",
+              "Each factor's levels, or their number. They name the cells of `means`, the last factor varying fastest.",
               "{drug: [placebo, active], dose: [low, high]}"),
+    Parameter("factor_levels", "fixed", "mapping", "Factor levels",
+              "The numeric levels of a factor, for its polynomial contrasts.", "{dose: [0, 1, 10]}", edition=2),
     Parameter("plot", "fixed", "mapping", "Plot", "The swept keys to draw as `x`, `color` and `panel`.",
               "{x: sd, color: power}"),
     Parameter("scenarios", "fixed", "mapping", "Scenario",
@@ -98,19 +119,31 @@ _TABLE = (
               "0.05", 0.05, above=0, below=1, share=True),
     Parameter("power", "scalar", "number", "Target power", "The power to reach.", "0.8", above=0, below=1, share=True,
               role="target", style="share", column="target_power"),
-    Parameter("alternative", "scalar", "word", "Alternative", "The alternative hypothesis.", "greater", "two-sided",
-              choices=("two-sided", "greater", "less", "equivalence")),
+    Parameter("alternative", "scalar", "word", "Alternative",
+              "The alternative hypothesis. `one-sided` is towards the assumed effect.", "greater", "two-sided",
+              choices=("two-sided", "greater", "less", "equivalence", "one-sided", *BY_MARGIN)),
+    Parameter("margin", "scalar", "number", "Margin",
+              "The margin of non-inferiority or superiority. For `equivalence`, the bounds are this on either side.",
+              "2", above=0, edition=2, measured=True, only_with=("alternative", *BY_MARGIN, "equivalence")),
+    Parameter("better", "scalar", "word", "Better values", "Whether higher or lower values of the outcome are better.",
+              "lower", "higher", choices=("higher", "lower"), edition=2, only_with=("alternative", *BY_MARGIN)),
+    Parameter("test", "scalar", "word", "Test",
+              "`z` takes the SD as known, as a hand formula does. `rank` is Wilcoxon's test (`two_sample`, "
+              "`one_sample` and `paired`).", "z", "t", choices=("t", "z", "rank"), edition=2,
+              spellings=(("t test", "t"), ("z test", "z"), ("wilcoxon", "rank"), ("mann-whitney", "rank"),
+                         ("rank-sum", "rank"), ("signed-rank", "rank"))),
     Parameter("null_value", "scalar", "number", "Null value",
               "The contrast under the null. With `greater` or `less` it is the non-inferiority or superiority margin.",
-              "-2", 0),
+              "-2", 0, measured=True),
     Parameter("bounds", "vector", "number", "Equivalence bounds", "The lower and upper limit for `equivalence`.",
-              "[-2, 2]", per="bound"),
+              "[-2, 2]", per="bound", measured=True, only_with=("alternative", "equivalence")),
     Parameter("means", "vector", "number", "Means",
               "The mean of each group, or at each time. For `mixed`, a matrix with one row a group.", "[10, 12, 15]",
-              per="group"),
+              per="group", measured=True),
     Parameter("multiplier", "scalar", "number", "Multiplier of the means", "Multiplies the means.", "1.5", 1),
     Parameter("effect", "scalar", "number", "Contrast value",
-              "The contrast's true value, given in place of `means`. For `trend`, the slope.", "5"),
+              "The contrast's true value, given in place of `means`. For `trend`, the slope. "
+              "For `one_sample`, the mean less `null_value`.", "5", measured=True),
     Parameter("contrast", "vector", "number", "Contrast", "Coefficients that sum to 0, or a contrast's name.",
               "[-1, 0, 1]", choices=(*CONTRAST_NAMES, "most_powerful", "average"), per="group"),
     Parameter("factor_contrasts", "scalar", "mapping", "Factor contrasts",
@@ -119,18 +152,22 @@ _TABLE = (
     Parameter("levels", "vector", "number", "Levels",
               "The numeric level of each group or time, for polynomial contrasts. By default, equally spaced.",
               "[0, 10, 30]", per="group"),
-    Parameter("n", "scalar", "whole", "Subjects per group", "Subjects in each group. For `repeated`, all subjects.",
+    Parameter("n", "scalar", "whole", "Subjects per group", "Subjects in each group. With one group, all subjects.",
               "20", least=1, most=_LARGEST_SIZE, role="size"),
     Parameter("group_sizes", "vector", "whole", "Group sizes", "Subjects analysed in each group.", "[20, 10, 10]",
               least=1, most=_LARGEST_SIZE, per="arm", role="size"),
     Parameter("n_total", "scalar", "whole", "Requested total size",
-              "Subjects to divide by `allocation`. Each group is rounded down.", "60", least=1, most=_LARGEST_SIZE,
+              "Subjects to divide by `allocation`. See the spec reference for the rounding.", "60",
+              least=1, most=_LARGEST_SIZE,
               role="size", column="requested_n_total"),
     Parameter("allocation", "vector", "number", "Allocation", "Relative group sizes. By default, equal.", "[2, 1, 1]",
               above=0, share=True, per="arm", role="allocation"),
     Parameter("rounding", "scalar", "word", "Rounding",
               "How a search makes whole groups: `floor` tries each total, `ratio` each size of the smallest group.",
               "ratio", "floor", choices=("floor", "ratio"), role="rounding"),
+    Parameter("fixed_sizes", "vector", "whole", "Fixed sizes",
+              "The size of each group that is fixed, and `free` for the others, which keep the ratio of `allocation`.",
+              "[free, 50]", least=0, most=_LARGEST_SIZE, per="arm", role="rounding", style="fixed", edition=2),
     Parameter("min_n", "scalar", "whole", "Smallest group allowed", "The fewest subjects that a search gives a group.",
               "5", 2, least=1, most=_LARGEST_SIZE, role="limit"),
     Parameter("max_n", "scalar", "whole", "Largest group allowed", "The most subjects that a search gives a group.",
@@ -155,19 +192,29 @@ _TABLE = (
     Parameter("adjust", "scalar", "word", "Adjustment", "The adjustment for the family of the analysis's contrasts.",
               "dunnett", "none", choices=("none", "bonferroni", "sidak", "dunnett", "tukey", "scheffe")),
     Parameter("power_type", "scalar", "word", "Kind of power",
-              "Power for `each` contrast, or to reject `any` or `all` of the family (`oneway` only).", "all", "each",
-              choices=("each", "any", "all"), role="planning"),
+              "Power for `each` contrast, for the family's `weakest`, or to reject `any` or `all` (`oneway` only).",
+              "weakest", "each", choices=("each", "any", "all", "weakest"), role="planning"),
     Parameter("simulations", "scalar", "whole", "Simulated studies",
               "Replicates for a Monte Carlo check of each row. By default, none.", "100000", least=0,
               most=100_000_000, role="planning"),
     Parameter("seed", "scalar", "whole", "Seed", "The seed of the simulation.", "1", 0, least=0, most=2**53 - 1,
               role="planning", style="code"),
     Parameter("sd", "scalar", "number", "SD", "The standard deviation of the response within a group or at a time.",
-              "18", above=0),
+              "18", above=0, measured=True),
+    Parameter("cohens_d", "scalar", "number", "Cohen's d",
+              "The effect over the SD, in place of both. Margins are then in SDs.", "0.5", edition=2),
+    Parameter("mean", "scalar", "number", "Mean", "The mean that is compared with `null_value`.", "105", edition=2,
+              measured=True),
+    Parameter("sd_difference", "scalar", "number", "SD of the differences",
+              "The standard deviation of the difference between a subject's two measurements.", "4", above=0,
+              edition=2, measured=True),
+    Parameter("distribution", "scalar", "word", "Distribution",
+              "The shape of the data, for `test: rank`. `any` is the worst case.", "logistic", "normal",
+              choices=("normal", "logistic", "laplace", "any"), edition=2, only_with=("test", "rank")),
     Parameter("variance", "scalar", "number", "Variance", "The square of `sd`, given in its place.", "324", above=0),
     Parameter("covariates", "scalar", "whole", "Covariates", "The number of covariates.", "2", least=0, most=1000),
     Parameter("residual_sd", "scalar", "number", "Residual SD",
-              "The standard deviation left after adjusting for the covariates.", "12", above=0),
+              "The standard deviation left after adjusting for the covariates.", "12", above=0, measured=True),
     Parameter("r_squared", "scalar", "number", "R²", "The share of the variance that the covariates explain.", "0.3",
               least=0, below=1, share=True),
     Parameter("method", "scalar", "word", "Method",
@@ -175,28 +222,34 @@ _TABLE = (
               "For `repeated`: `multivariate` (default) or `univariate`.", "exact",
               choices=("exact", "simpson", "fixed", "multivariate", "univariate")),
     Parameter("group_sds", "vector", "number", "Group SDs", "The standard deviation in each group.", "[2, 2, 3]",
-              above=0, per="group"),
+              above=0, per="group", measured=True),
     Parameter("group_variances", "vector", "number", "Group variances",
               "The variance in each group, in place of `group_sds`.", "[4, 4, 9]", above=0, per="group"),
     Parameter("scale", "scalar", "word", "Scale", "Whether the raw or the standardized contrast is tested.",
               "standardized", "raw", choices=("raw", "standardized")),
     Parameter("standardized_effect", "scalar", "number", "Standardized contrast",
-              "The contrast over its standard error times √N. If not given, it comes from the means.", "-0.1",
+              "The contrast over its standard error times √N. If not given, it comes from the means. "
+              "It is not Cohen's d: for two equal groups it is half of d.", "-0.1",
               role="planning"),
     Parameter("time_sds", "vector", "number", "SDs by time", "The standard deviation at each time, in place of `sd`.",
-              "[2, 3, 4]", above=0, per="time"),
-    Parameter("correlation", "scalar", "number", "Correlation", "The correlation of two neighbouring measurements.",
+              "[2, 3, 4]", above=0, per="time", measured=True),
+    Parameter("correlation", "scalar", "number", "Correlation",
+              "The correlation of two neighbouring measurements. For `ancova`, of the baseline with the outcome.",
               "0.6", least=-1, most=1, share=True),
     Parameter("pattern", "scalar", "word", "Correlation pattern",
               "The correlation at longer lags: the same, a power of it, or 0 beyond lag 1 or 2.", "ar1",
               "compound_symmetry", choices=("compound_symmetry", "ar1", "banded1", "banded2")),
+    Parameter("correlation_matrix", "matrix", "number", "Correlations",
+              "The correlation of each two measurements, with `sd` or `time_sds`.", "[[1, 0.5], [0.5, 1]]", least=-1,
+              most=1, per="time", edition=2),
     Parameter("covariance", "matrix", "number", "Covariance", "The covariance matrix of a subject's measurements.",
               "[[4, 1], [1, 4]]", per="time"),
     Parameter("ms_subjects", "scalar", "number", "Subjects mean square",
               "The mean square between subjects in an earlier ANOVA table.", "40", above=0),
     Parameter("ms_error", "scalar", "number", "Error mean square",
               "The mean square for error in the same ANOVA table.", "8", above=0),
-    Parameter("slope", "scalar", "number", "Slope", "The change in the mean for one unit of level.", "-0.04"),
+    Parameter("slope", "scalar", "number", "Slope", "The change in the mean for one unit of level.", "-0.04",
+              measured=True),
     Parameter("contrast_slope", "scalar", "number", "Contrast slope",
               "The change in the mean for one unit of the linear contrast's coefficients.", "-2"),
     Parameter("fit", "scalar", "word", "Fit",
@@ -231,3 +284,10 @@ COMMON_KEYS = _KEYS[: _KEYS.index("sd")]
 CONTRAST_KEYS = ("contrast", "time_contrast")
 # These change the enrolment and no other result.
 ENROLMENT_KEYS = {"dropout", "dropout_by"}
+# The edition of each word that an earlier key gained.
+LATER_WORDS = {
+    "alternative": {"one-sided": 2, "non-inferiority": 2, "superiority": 2},
+    "power_type": {"weakest": 2},
+    "contrast": {DIFFERENCE: 2},
+}
+LATEST = max(parameter.edition for parameter in _TABLE)

@@ -9,13 +9,16 @@ from batchpower.spec.keys.parameters import Role
 class QuestionRules:
     """`roles` are the kinds of key that the question takes, beside those that have no role.
 
-    It finds the keys in `solves` itself. One that `finds_effect` takes no effect but a pattern of means.
+    It finds the keys in `solves` itself. One that `finds_effect` takes no effect but a pattern of means. One that
+    `supplies` a key finds a value that other questions need, and has a meaning only in the designs that have the key.
     """
 
     name: str
     roles: tuple[Role, ...]
     solves: tuple[str, ...] = ()
     finds_effect: bool = False
+    supplies: str = ""
+    edition: int = 1
 
     @property
     def sized(self) -> bool:

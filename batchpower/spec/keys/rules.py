@@ -43,6 +43,10 @@ class Rules:
     `keys` adds to the common keys and `without` takes from them. `effects` are the ways to give the effect. A key in
     `needs` means nothing without one of its companions. `lengths` says whose length each kind of vector has: `group`,
     `time`, or `one`. `refuses` are the questions that it cannot answer. `check` applies whatever else it knows.
+
+    `groups` is the number of means, if the design fixes it. `advice` is what to do in place of a key that it lacks.
+    `noun` is what it calls the tested quantity. A design whose `null_value` is a `reference` measures margins from it.
+    With `lone_sd`, an SD that is solved for needs no other key of the spread.
     """
 
     name: str
@@ -56,6 +60,13 @@ class Rules:
     refuses: tuple[str, ...] = ()
     fixed_contrast: str = ""
     check: Check | None = None
+    edition: int = 1
+    spellings: tuple[str, ...] = ()
+    groups: int = 0
+    advice: Mapping[str, str] = field(default_factory=dict)
+    noun: str = "contrast"
+    reference: bool = False
+    lone_sd: bool = False
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -71,7 +82,8 @@ class Rules:
         contrasts = [key for key in ("contrast", "factor_contrasts") if key in self.parameters]
         return (
             self.effect,
-            one_of(*contrasts, required=not self.fixed_contrast),
+            one_of(*contrasts, required=bool(contrasts) and not self.fixed_contrast),
+            one_of("bounds", "margin", required=False),
             *(self._one_with(role) for role in ("size", "target", "budget")),
             *self.choices,
         )
@@ -88,18 +100,29 @@ class Rules:
         return {rival for choice in self.all_choices for rival in choice.rivals(key)}
 
     def solves(self, key: str, question: QuestionRules) -> bool:
-        """Whether the question finds the key's value itself."""
+        """Whether the question finds the key's value itself, or that of another way to give the same thing."""
         effect = question.finds_effect and key != "means" and key in self.effect.keys
-        return effect or key in question.solves or (self.parameters[key].role == "size" and not question.sized)
+        supplied = key == question.supplies or (key in self.rivals(question.supplies) and key not in self.effect.keys)
+        sizes = self.parameters[key].role == "size" and not question.sized
+        return effect or supplied or sizes or key in question.solves
 
     def asks(self, key: str, question: QuestionRules) -> bool:
         """Whether the question uses the key."""
-        return self.parameters[key].role in (None, *question.roles) and not self.solves(key, question)
+        rival = key in self.rivals(question.supplies)
+        return self.parameters[key].role in (None, *question.roles) and not self.solves(key, question) and not rival
+
+    def supplied(self, keys: Collection[str], question: QuestionRules) -> set[str]:
+        """What the question finds in place of a key that is missing. With no means and no SD, an effect is a d."""
+        standardized = (
+            question.finds_effect and "cohens_d" in self.parameters and self.rivals("cohens_d").isdisjoint(keys)
+        )
+        return ({question.supplies} - {""}) | ({"cohens_d"} if standardized else set())
 
     def companions(self, key: str, question: QuestionRules) -> tuple[str, ...]:
         common = {
             "multiplier": ("means",),
             "dropout_by": ("dropout",),
+            "factor_levels": ("factors",),
             "cost_by": ("dropout",),
             "seed": ("simulations",),
             "factor_contrasts": ("factors",),
@@ -115,13 +138,15 @@ class Rules:
 
     def missing(self, keys: Collection[str], question: QuestionRules) -> list[tuple[str, str]]:
         """For each choice that the keys leave open, what is missing in words, and a key to show as an example."""
-        found = []
+        found, supplied = [], self.supplied(keys, question)
+        barred = {rival for key in keys for rival in self.rivals(key)} - set(keys)
         for choice in self.all_choices:
-            given = {key for key in choice.keys if key in keys}
-            usable = [option for option in choice.options if all(self.asks(key, question) for key in option)]
+            given = {key for key in choice.keys if key in keys or key in supplied}
+            usable = [o for o in choice.options if all(key in supplied or self.asks(key, question) for key in o)]
+            usable = [option for option in usable if barred.isdisjoint(option)] or usable
             lacking = [[key for key in option if key not in given] for option in usable if given <= set(option)]
             required = choice.required and not (choice is self.effect and question.finds_effect)
-            if lacking and all(lacking) and (given or required):
+            if lacking and all(lacking) and (given or required) and not (self.lone_sd and given == supplied == {"sd"}):
                 least = [keys for keys in lacking if not any(set(other) < set(keys) for other in lacking)]
                 found.append((listed([" with ".join(keys) for keys in least]), least[0][0]))
         return found
@@ -138,8 +163,12 @@ class Catalogue:
     @property
     def headings(self) -> dict[str, Parameter]:
         """The two keys that every analysis needs, with their choices."""
-        found = {"design": tuple(self.designs), "solve_for": tuple(self.questions)}
-        return {key: replace(PARAMETERS[key], choices=choices) for key, choices in found.items()}
+        spellings = tuple((spelling, name) for name, rules in self.designs.items() for spelling in rules.spellings)
+        return {
+            "design": replace(PARAMETERS["design"], choices=tuple(self.designs), spellings=spellings),
+            "solve_for": replace(PARAMETERS["solve_for"], choices=tuple(self.questions)),
+        }
 
     def questions_of(self, rules: Rules) -> list[QuestionRules]:
-        return [question for name, question in self.questions.items() if name not in rules.refuses]
+        takes = {"", *rules.parameters}
+        return [q for q in self.questions.values() if q.name not in rules.refuses and q.supplies in takes]

@@ -80,7 +80,7 @@ def _study_properties() -> Json:
 def _design_clause(rules: Rules) -> Json:
     words = {parameter.key: _shape(parameter) for parameter in rules.overrides if parameter.kind == "word"}
     return {
-        "if": {"required": ["design"], "properties": {"design": {"const": rules.name}}},
+        "if": {"required": ["design"], "properties": {"design": {"enum": [rules.name, *rules.spellings]}}},
         "then": {"propertyNames": {"enum": [*STUDY_KEYS, *rules.parameters]}, "properties": words},
     }
 
@@ -112,13 +112,19 @@ def _list_or(many: Json, one: Json) -> Json:
     return {"if": {"type": "array"}, "then": {"minItems": 1, "items": many}, "else": one}
 
 
+def _count_or(names: Json) -> Json:
+    return {"if": {"type": "integer"}, "then": {"minimum": 2}, "else": names}
+
+
 def _mapping_or(mapping: Json, other: Json) -> Json:
     return {"if": {"type": "object"}, "then": {"minProperties": 1, **mapping}, "else": other}
 
 
 def _shape(parameter: Parameter) -> Json:
     if parameter.kind == "word":
-        word = {"enum": list(parameter.choices)}
+        word = {
+            "enum": [*parameter.choices, *(name for name, choice in parameter.spellings if choice in parameter.choices)]
+        }
         return word if parameter.rank == "fixed" else _list_or(word, word)
     if parameter.kind == "mapping":
         return _mapping_shape(parameter)
@@ -126,7 +132,7 @@ def _shape(parameter: Parameter) -> Json:
         whole = {"type": "integer", **_limits(parameter)}
         shapes: dict[str, Json] = {"text": LABEL, "names": {"type": "array", "items": LABEL}}
         return shapes.get(parameter.kind, whole)
-    number = {"$ref": f"#/$defs/{parameter.key}.number"}
+    number: Json = {"$ref": f"#/$defs/{parameter.key}.number"}
     if parameter.rank == "scalar":
         steps = {"by": {"type": "number"}, "count": {"type": "integer", "minimum": 1}}
         span = {
@@ -137,6 +143,8 @@ def _shape(parameter: Parameter) -> Json:
         }
         return _mapping_or(span, _list_or(number, number))
     # Lists nest as deep as an axis of matrices. Which depth is which depends on the design, and the reader knows it.
+    if parameter.style == "fixed":
+        number = {"if": {"enum": ["free"]}, "else": number}
     leaf: Json = {"anyOf": [number, {"enum": list(parameter.choices)}]} if parameter.choices else number
     vector = _list_or(number, leaf)
     value = _list_or(vector, leaf) if parameter.rank == "matrix" or parameter.key == "means" else vector
@@ -149,7 +157,9 @@ def _mapping_shape(parameter: Parameter) -> Json:
         return {"type": "object", "properties": roles, "additionalProperties": False}
     if parameter.key == "factors":
         levels = {"type": "array", "items": LABEL, "minItems": 2, "maxItems": limits.GROUPS, "uniqueItems": True}
-        return {"type": "object", "minProperties": 1, "additionalProperties": levels}
+        return {"type": "object", "minProperties": 1, "additionalProperties": _count_or(levels)}
+    if parameter.key == "factor_levels":
+        return {"type": "object", "minProperties": 1, "additionalProperties": _list_or(*[{"type": "number"}] * 2)}
     if parameter.key == "scenarios":
         keys = {key: {"$ref": f"#/$defs/{key}"} for key, other in PARAMETERS.items() if other.rank != "fixed"}
         scenario = {"type": "object", "properties": {"label": LABEL, **keys}, "additionalProperties": False}

@@ -1,7 +1,7 @@
 """One analysis, from its validated keys to its plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
@@ -11,12 +11,14 @@ from batchpower.spec.checking.lengths import settle_lengths
 from batchpower.spec.checking.slips import note_slips
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
+from batchpower.spec.keys.parameters import DIFFERENCE, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Catalogue, Rules
-from batchpower.spec.planning.contrast_axis import expand_contrasts
+from batchpower.spec.planning.contrast_axis import Layout, expand_contrasts, layout_of
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded, plan
+from batchpower.spec.planning.wording import Wording
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.tables.scenarios import listed_scenarios, table_scenarios
 
@@ -26,7 +28,8 @@ class Setup:
     """What a solver needs beside a block. It is small, because it travels to the workers with every block.
 
     `means` is the length of a contrast, and `arms` the number of groups. `keys` are all that some row has, and `words`
-    has every value of each word key. `simulations` is the most that any row asks for.
+    has every value of each word key. `simulations` is the most that any row asks for. `supplied` are the keys that
+    the question finds for some row.
     """
 
     name: str
@@ -40,6 +43,7 @@ class Setup:
     words: Mapping[str, frozenset[str]]
     equal_groups: bool
     simulations: float
+    supplied: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,14 @@ class Analysis:
     factors: Mapping[str, list[str]]
     plot: Mapping[str, str]
     scenario_file: InputFile | None
+    wording: Wording
 
     @property
     def name(self) -> str:
         return self.setup.name
 
 
-def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, log: Log) -> Inputs:
+def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, edition: int, log: Log) -> Inputs:
     """Collect an analysis's settings and scenarios."""
     entries: dict[str, Node] = node.value
     inputs = Inputs(
@@ -75,7 +80,7 @@ def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, log: Lo
                 inputs.scenarios = (
                     listed_scenarios(item, rules)
                     if inline
-                    else table_scenarios(item, folder, rules, catalogue.designs, log)
+                    else table_scenarios(item, folder, rules, catalogue.designs, edition, log)
                 )
                 inputs.settings[key] = Setting(rules.parameters[key], item.key_place, [], [])
             else:
@@ -83,10 +88,10 @@ def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, log: Lo
     if inputs.scenarios:
         for key in (*inputs.scenarios.settings, *inputs.scenarios.broken):
             inputs.places.setdefault(key, inputs.all(key)[0].place if inputs.all(key) else inputs.places["scenarios"])
-    if rules.fixed_contrast and "contrast" not in inputs:
+    if "contrast" in rules.parameters and not any(key in inputs for key in ("contrast", *rules.rivals("contrast"))):
         inputs.places["contrast"] = node.place
         inputs.settings["contrast"] = Setting(
-            rules.parameters["contrast"], node.place, [rules.fixed_contrast], [node.place]
+            rules.parameters["contrast"], node.place, [rules.fixed_contrast or DIFFERENCE], [node.place]
         )
     return inputs
 
@@ -99,7 +104,8 @@ def build_analysis(
     questions = catalogue.questions_of(rules)
     if inputs.question not in questions:
         message = f"solve_for: {inputs.question.name} has no meaning for the {rules.name} design"
-        log.error(inputs.places["solve_for"], message, f"Use {listed([question.name for question in questions])}.")
+        remedy = f"Use {listed([question.name for question in questions])}."
+        log.error(inputs.places["solve_for"], message, remedy)
         return None
     patterns = settle_keys(inputs, inherited, rules, questions, log)
     for check in catalogue.checks:
@@ -108,7 +114,9 @@ def build_analysis(
         return None
     factors = inputs.one("factors", {})
     names = inputs.one("group_names") or [", ".join(cell) for cell in product(*factors.values()) if cell]
-    expanded = _expand(inputs, names, log)
+    if "control" in inherited and not inputs.words("contrast") & {"vs_control", DIFFERENCE} and not factors:
+        del inputs.places["control"], inputs.settings["control"]
+    expanded = _expand(inputs, log)
     if rules.check:
         rules.check(inputs, log)
     if len(log.errors) > errors or any(inputs.unreadable(key) for key in inputs.places):
@@ -119,11 +127,8 @@ def build_analysis(
     family = Family.of(inputs, expanded)
     note_slips(inputs, expanded, family, grid, rules, log)
     keys = frozenset(grid.names)
-    words = {
-        key: frozenset(inputs.words(key, rules.default(key, inputs)))
-        for key, p in rules.parameters.items()
-        if p.kind == "word"
-    }
+    words = {key: frozenset([str(p.default)] * bool(p.default)) for key, p in PARAMETERS.items() if p.kind == "word"}
+    words |= {key: frozenset(inputs.words(key, rules.default(key, inputs))) for key in words if key in rules.parameters}
     arms = inputs.lengths[rules.lengths["arm"]]
     uneven = any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
     setup = Setup(
@@ -136,24 +141,32 @@ def build_analysis(
         family=family,
         keys=keys,
         words=words,
-        equal_groups=arms == 1 or not (uneven or "group_sizes" in keys or inputs.question.free_sizes),
+        equal_groups=arms == 1
+        or not (
+            uneven
+            or keys & {"group_sizes", "fixed_sizes"}
+            or (rules.edition > 1 and "n_total" in keys)
+            or inputs.question.free_sizes
+        ),
+        supplied=frozenset(key for pattern in patterns for key in rules.supplied(pattern.keys, inputs.question)),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )
     _check_joint_size(inputs, setup, log)
     file = inputs.scenarios.file if inputs.scenarios else None
     plot = _plot(inputs, grid, "plot" in inherited, log)
-    return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file)
+    wording = Wording.of(inputs, rules, setup.keys | setup.supplied)
+    grid = replace(grid, axes=tuple(replace(axis, described=wording.describe(axis.name)) for axis in grid.axes))
+    return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file, wording)
 
 
-def _expand(inputs: Inputs, names: list[str], log: Log) -> Expanded:
-    expanded = {}
-    for key in ("contrast", "factor_contrasts", "time_contrast"):
-        count = inputs.lengths.get("time" if key == "time_contrast" else "group", 0)
-        labels = names if names and key != "time_contrast" else [str(number + 1) for number in range(count)]
-        if key != "factor_contrasts" or "factors" in inputs.settings:
-            for setting in inputs.all(key):
-                expanded[id(setting)] = expand_contrasts(setting, labels, inputs.one("factors", {}), log)
-    return expanded
+def _expand(inputs: Inputs, log: Log) -> Expanded:
+    groups, times = layout_of(inputs, log), Layout([str(n + 1) for n in range(inputs.lengths.get("time", 0))], {})
+    keys = ("contrast", *["factor_contrasts"] * ("factors" in inputs.settings), "time_contrast")
+    return {
+        id(setting): expand_contrasts(setting, times if key == "time_contrast" else groups, log)
+        for key in keys
+        for setting in inputs.all(key)
+    }
 
 
 def _check_joint_size(inputs: Inputs, setup: Setup, log: Log) -> None:

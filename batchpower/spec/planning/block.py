@@ -32,6 +32,9 @@ class Block:
     def get(self, key: str, default: float) -> Array:
         return self[key] if key in self.columns else np.array([float(default)])
 
+    def optional(self, key: str) -> Array | None:
+        return self.__getitem__(key) if key in self.columns else None
+
     def word(self, key: str) -> str:
         """The value of a word key, which all rows of a part share."""
         column = self.columns.get(key)

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchpower.inference.contrasts import expand
+from batchpower.inference.contrasts import expand, on_levels
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
-from batchpower.spec.inputs import Setting
-from batchpower.spec.keys.parameters import CONTRAST_NAMES, POLYNOMIALS
+from batchpower.spec.inputs import Inputs, Setting
+from batchpower.spec.keys.parameters import CONTRAST_NAMES, DIFFERENCE, POLYNOMIALS
 from batchpower.spec.reading.names import match, suggest
 from batchpower.spec.reading.numerals import looks_numeric, read_number, show, split_list
 
@@ -29,20 +29,29 @@ class Contrast(NamedTuple):
     parts: str = ""
 
 
-def expand_contrasts(setting: Setting, names: Sequence[str], factors: Factors, log: Log) -> list[Contrast]:
+class Layout(NamedTuple):
+    """The means' names and factors, with the control's name and the numeric levels of the factors that have them."""
+
+    names: Sequence[str]
+    factors: Factors
+    control: str = ""
+    levels: Mapping[str, Sequence[float]] = {}
+
+
+def expand_contrasts(setting: Setting, layout: Layout, log: Log) -> list[Contrast]:
     """One contrast for each value of the axis. In a scenario, each value must stay a single contrast."""
     contrasts: list[Contrast] = []
     for position, (value, place) in enumerate(setting):
         try:
             if isinstance(value, dict):
-                found = _factorial(value, factors, setting)
+                found = _factorial(value, layout, setting)
             elif isinstance(value, str):
-                found = _named(value, names)
+                found = _named(value, layout.names, layout.control)
             else:
                 found = [Contrast("", _checked(value, weights="average" in setting.parameter.choices))]
             if len(found) > 1 and setting.codes is not None:
                 raise Unreadable("stands for several contrasts, but a scenario is one row", "Give it in the analysis.")
-            _check_count(len(contrasts) + len(found), len(names))
+            _check_count(len(contrasts) + len(found), len(layout.names))
         except Unreadable as error:
             log.error(place, f"{setting.parameter.key} {error.message}", error.remedy)
             continue
@@ -58,8 +67,17 @@ def _check_count(contrasts: int, size: int) -> None:
         raise Unreadable(f"expands to over {limits.CONTRAST_COEFFICIENTS:,} coefficients", "Ask for fewer contrasts.")
 
 
-def _named(name: str, names: Sequence[str]) -> list[Contrast]:
-    if not (found := [Contrast(*contrast) for contrast in expand(name, names)]):
+def _named(name: str, names: Sequence[str], control: str = "") -> list[Contrast]:
+    reference = match(control, names)
+    if name == DIFFERENCE:
+        if len(names) != 2:
+            many = "Add contrast: omnibus to test them all at once, or vs_control to compare each with the first."
+            raise Unreadable(
+                f"is needed with {len(names)} mean{'s' * (len(names) > 1)}",
+                many if len(names) > 2 else "Add contrast: average.",
+            )
+        return [_named("vs_control", names, control)[0]._replace(label="")]
+    if not (found := [Contrast(*one) for one in expand(name, names, names.index(reference) if reference else 0)]):
         raise Unreadable(f"cannot be {name} with only {len(names)} means", "Choose a lower degree, or add groups.")
     return found
 
@@ -90,9 +108,9 @@ class _Part(NamedTuple):
     picked: str = ""
 
 
-def _factorial(asked: dict[str, Any], factors: Factors, setting: Setting) -> list[Contrast]:
+def _factorial(asked: dict[str, Any], layout: Layout, setting: Setting) -> list[Contrast]:
     """The Kronecker product of one part for each factor, labelled as a main effect, interaction or simple effect."""
-    chosen = {}
+    chosen, factors = {}, layout.factors
     for typed, value in asked.items():
         factor = match(typed, factors)
         if factor is None or factor in chosen:
@@ -100,7 +118,7 @@ def _factorial(asked: dict[str, Any], factors: Factors, setting: Setting) -> lis
             raise Unreadable(f"names {quoted(typed)}, which is {'repeated' if factor else 'not a factor'}", remedy)
         chosen[factor] = value
     options = [
-        _factor_parts(factor, levels, chosen[factor], setting)
+        _factor_parts(factor, layout, chosen[factor], setting)
         if factor in chosen
         else [_Part([1 / len(levels)] * len(levels))]
         for factor, levels in factors.items()
@@ -122,14 +140,25 @@ def _factorial(asked: dict[str, Any], factors: Factors, setting: Setting) -> lis
     return contrasts
 
 
-def _factor_parts(factor: str, levels: Sequence[str], value: Any, setting: Setting) -> list[_Part]:
+def _on_levels(contrast: Contrast, levels: Sequence[float]) -> Contrast:
+    """A polynomial that rises with the level, in whichever order the levels are listed."""
+    spaced = on_levels(np.array([contrast.coefficients]), np.array([contrast.degree]), np.array([levels]))[0]
+    unchanged = spaced.tolist() == contrast.coefficients and np.allclose(np.diff(levels), levels[1] - levels[0])
+    backwards = unchanged and levels[0] > levels[-1] and contrast.degree % 2
+    return contrast._replace(coefficients=((-spaced if backwards else spaced) + 0.0).tolist())
+
+
+def _factor_parts(factor: str, layout: Layout, value: Any, setting: Setting) -> list[_Part]:
+    levels = layout.factors[factor]
     if isinstance(value, str):
         level = match(value, levels) if not looks_numeric(value) or value in levels else None
         if level is not None:
             return [_Part([float(other == level) for other in levels], picked=f"{factor} = {level}")]
         if name := match(value, (*CONTRAST_NAMES, "average")):
             compared = "" if name == "average" else "{} ({})"
-            found = _named(name, levels)
+            found = _named(name, levels, layout.control)
+            if factor in layout.levels:
+                found = [_on_levels(one, layout.levels[factor]) for one in found]
             return [
                 _Part(one.coefficients or [], compared.format(factor, one.label.replace("_", " "))) for one in found
             ]
@@ -161,3 +190,33 @@ def uneven_factor(asked: dict[str, Any], factors: Factors) -> str | None:
             if np.isfinite(steps).all() and not np.allclose(steps, steps[0]):
                 return factor
     return None
+
+
+def layout_of(inputs: Inputs, log: Log) -> Layout:
+    """Check `control` and `factor_levels` against the names, and against the contrasts that would use them."""
+    factors, levels = inputs.one("factors", {}), {}
+    parts = [(match(f, factors), part) for value, _ in inputs.each("factor_contrasts") for f, part in value.items()]
+    named = [(factor, match(part, CONTRAST_NAMES)) for factor, part in parts if isinstance(part, str)]
+    for typed, values in inputs.one("factor_levels", {}).items():
+        factor, place = match(typed, factors), inputs.places["factor_levels"]
+        if factor is None:
+            log.error(place, f"factor_levels names {quoted(typed)}, which is not a factor", "Name one of `factors`.")
+        elif not len(values) == len(set(values)) == len(factors[factor]):
+            remedy = f"Give {len(factors[factor])} numbers that all differ."
+            log.error(place, f"factor_levels does not give each level of {factor} its own number", remedy)
+        else:
+            levels[factor] = values
+            if not any(other == factor and name in POLYNOMIALS for other, name in named):
+                log.note(place, f"factor_levels has no effect, since no contrast of {factor} is a polynomial")
+    names = inputs.one("group_names") or [", ".join(cell) for cell in product(*factors.values()) if cell]
+    layout = Layout(
+        names or [str(n + 1) for n in range(inputs.lengths["group"])], factors, inputs.one("control", ""), levels
+    )
+    compared = [level for factor, name in named if factor and name == "vs_control" for level in factors[factor]]
+    compared += layout.names if inputs.words("contrast") & {"vs_control", DIFFERENCE} else []
+    if layout.control and not compared:
+        log.error(inputs.places["control"], "control has no effect without vs_control", "Add contrast: vs_control.")
+    elif layout.control and not match(layout.control, compared):
+        remedy = f"The names are {listed(compared, 'and')}." + " Give others in group_names." * (not names)
+        log.error(inputs.places["control"], f"control is {quoted(layout.control)}, which names no group", remedy)
+    return layout

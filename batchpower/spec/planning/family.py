@@ -1,6 +1,7 @@
 """All the contrasts of an analysis, which an adjustment and a family's power concern."""
 
 from dataclasses import dataclass
+from itertools import product
 from math import prod
 
 import numpy as np
@@ -33,6 +34,16 @@ class Family:
     @property
     def count(self) -> int:
         return prod(map(len, self.members.values()))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Each contrast by its label, or else by its coefficients. What all of them share is left out."""
+        varied = [members for members in self.members.values() if len(members) > 1] or [self.members["contrast"]]
+        names = (
+            [one.label or f"[{', '.join(f'{c:.4g}' for c in one.coefficients or ())}]" for one in members]
+            for members in varied
+        )
+        return tuple(map(" by ".join, product(*names)))
 
     def on_levels(self, columns: Columns) -> dict[str, Array]:
         """The coefficients under each key, rows by contrasts by means, with polynomials on each row's levels."""

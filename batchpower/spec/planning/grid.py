@@ -8,6 +8,8 @@ import numpy as np
 from batchpower.arrays import Array, Text
 from batchpower.inference.contrasts import on_levels
 from batchpower.spec.inputs import Span
+from batchpower.spec.keys.columns import Column
+from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.planning.block import Block, Columns, choose_rows, missing_like
 
 # What a scenario that gives no value does with the analysis's.
@@ -27,6 +29,12 @@ class Axis:
     size: int
     values: dict[str, Array | Text | Span]
     codes: dict[str, Array] = field(default_factory=dict)
+    described: Column | None = None
+
+    @property
+    def name(self) -> str:
+        """The name of its column in the table."""
+        return PARAMETERS[self.key].column_name
 
     def column(self, name: str, positions: Array) -> Array | Text:
         values = self.values[name]

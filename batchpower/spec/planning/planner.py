@@ -9,7 +9,7 @@ from batchpower.arrays import Array, Text
 from batchpower.spec.checking.combination import Pattern
 from batchpower.spec.inputs import Inputs, Setting, Span
 from batchpower.spec.keys.columns import CARRIED
-from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.parameters import BY_MARGIN, DIFFERENCE, PARAMETERS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.contrast_axis import Contrast
 from batchpower.spec.planning.grid import CLEAR, DEGREES, INHERIT, Axis, Grid, Merge
@@ -29,6 +29,8 @@ def plan(inputs: Inputs, patterns: list[Pattern], expanded: Expanded, rules: Rul
             setting = inputs.settings[key]
             size = len(expanded[id(setting)]) if id(setting) in expanded else setting.size
             axes.append(Axis(_stem(key), size, _values(setting, expanded, inputs, rules)))
+    if inputs.words("power_type") == {"weakest"}:  # The one row stands for every contrast over time as well.
+        axes = [axis for axis in axes if axis.key != "time_contrast" or axis.size == 1]
     for key, value in _defaults(inputs, patterns, rules).items():
         axes.append(Axis(key, 1, {key: _column([value])}))
     return Grid(tuple(axes), _merge(inputs, axes))
@@ -101,7 +103,9 @@ def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str
     arms = inputs.lengths[rules.lengths["arm"]]
     costed = inputs.question.free_sizes or "unit_costs" in inputs or "overhead" in inputs or "cost_by" in inputs
     bearing = {
-        "null_value": inputs.words("alternative", "two-sided") != {"equivalence"},
+        "null_value": not inputs.words("alternative", "two-sided") <= {"equivalence", *BY_MARGIN},
+        "better": not inputs.words("alternative").isdisjoint(BY_MARGIN),
+        "distribution": "rank" in inputs.words("test"),
         "allocation": arms > 1,
         "rounding": arms > 1,
         "unit_costs": costed,
@@ -131,7 +135,7 @@ def _merge(inputs: Inputs, axes: list[Axis]) -> Merge | None:
     assert isinstance(words, Text)
     whole = np.array([word != "each" for word in words.words])[words.codes]
     names = [value for value, _ in inputs.each("contrast")]
-    label = names[0] if len(names) == 1 and isinstance(names[0], str) else "family"
+    label = names[0] if len(names) == 1 and isinstance(names[0], str) and names[0] != DIFFERENCE else "family"
     for axis in axes:
         if "power_type" in axis.codes:
             own, codes = axis.values["power_type"], axis.codes["power_type"]

@@ -7,7 +7,7 @@ from batchpower.spec.errors import Log, Unreadable, listed, refuse
 from batchpower.spec.keys.parameters import DIALECTS, FORMATS, PARAMETERS, PLOT_ROLES, Parameter
 from batchpower.spec.keys.rules import Catalogue, Rules
 from batchpower.spec.keys.schema import STUDY_KEYS
-from batchpower.spec.reading.names import choose, fold, match, suggest
+from batchpower.spec.reading.names import beyond_scope, choose, fold, match, spelt, suggest
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.reading.values import ValueReader, known_entries
 from batchpower.spec.reading.yaml_reader import typed_null
@@ -82,6 +82,8 @@ class Document:
         return dict(known_entries(node, PARAMETERS, self.log, hint=self._hint)) if self._is_mapping(node, what) else {}
 
     def _hint(self, typed: str) -> str:
+        if advice := beyond_scope(typed):
+            return advice
         if fold(typed) in ("formats", "format", "csvdialect"):
             return "It belongs under `output`, as in output: {formats: [csv], csv_dialect: excel}"
         if study_key := match(typed, STUDY_KEYS):
@@ -169,9 +171,11 @@ def _applies(key: str, node: Node, rules: Rules | None) -> bool:
         return rules is None
     if rules.parameters[key].kind != "word" or PARAMETERS[key].rank == "fixed":
         return True
+    general = PARAMETERS[key]
     words = [str(item.value) for item in (node.value if isinstance(node.value, list) else [node])]
     return not words or not all(
-        match(w, PARAMETERS[key].choices) and not match(w, rules.parameters[key].choices) for w in words
+        (word := spelt(w, general.choices, general.spellings)) and word not in rules.parameters[key].choices
+        for w in words
     )
 
 
@@ -180,7 +184,8 @@ def foreign_key(key: str, rules: Rules, designs: Mapping[str, Rules]) -> tuple[s
     owners = [name for name, other in designs.items() if key in other.parameters]
     close = suggest(key, rules.parameters, cutoff=0.85)
     instead = f"Use {listed(close)} here" if close else "Remove it"
-    return f"{key} is not a key of the {rules.name} design", f"{instead}: {key} belongs to {listed(owners, 'and')}."
+    remedy = rules.advice.get(key) or f"{instead}: {key} belongs to {listed(owners, 'and')}."
+    return f"{key} is not a key of the {rules.name} design", remedy
 
 
 def fixed_key(key: str) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -19,6 +19,11 @@ _HABITS = {
     "variance": "var mse sigma2 withinvar",
     "alpha": "siglevel significance significancelevel typeierror α",
     "power": "targetpower beta 1beta",
+    "cohens_d": "d dz cohend smd effectsize es hedgesg standardizeddifference",
+    "sd_difference": "sddiff sdd sigmad sddelta sdchange",
+    "margin": "nimargin noninferioritymargin equivalencemargin",
+    "outcome": "endpoint response",
+    "unit": "units",
     "effect": "delta d diff difference meandiff effectsize es",
     "means": "mu mus groupmeans μ",
     "n": "nobs nobs1 npergroup samplesize pergroup subjects",
@@ -40,11 +45,11 @@ _HABITS = {
     "design": "type model",
     "solve_for": "solve question",
     "analyses": "analysis",
-    "oneway": "anova ttest twosample",
-    "repeated": "paired rm repeatedmeasures within",
+    "repeated": "rm within",
+    "one-sided": "onetailed 1 1sided oneside",
     "sample_size": "n size ntotal",
-    "greater": "larger upper right onesided onetailed 1 superiority noninferiority",
-    "less": "smaller lower left onesided onetailed 1 superiority noninferiority",
+    "greater": "larger upper right",
+    "less": "smaller lower left",
     "two-sided": "2 both twotailed 2sided twoside",
     "equivalence": "tost",
     "compound_symmetry": "cs exchangeable",
@@ -57,6 +62,23 @@ _HABITS = {
     "from": "start min",
     "to": "stop end max",
     "count": "num length",
+}
+_ELSEWHERE = {
+    "proportion|prevalence|binomial|binary|chisq|fisher|mcnemar|oddsratio|relativerisk|riskratio|riskdiff|eventrate"
+    "|responserate|logisticreg|poisson|^p[012]$": (
+        "batchpower is for means. It does not plan for proportions, rates or counts."
+    ),
+    "surviv|hazard|logrank|^cox|^hr$|timetoevent|accrual|^events$": (
+        "batchpower is for means. It does not plan for survival times."
+    ),
+    "wilcoxon|mannwhitney|ranksum|signedrank": (
+        "For Wilcoxon's tests, use design: two_sample, one_sample or paired, with test: rank."
+    ),
+    "^(welch|sd[12]$|unequalvar)": "For groups whose SDs differ, use design: welch, with group_sds: [first, second].",
+    "^mean[12]$|^mu[12]$": "Give the means together, as in means: [10, 15].",
+    "^(noninferiority|equivalence|bioequivalence)(trial|study|test)?$": (
+        "That is an `alternative`. For two groups, use design: two_sample with it, and give a margin."
+    ),
 }
 
 
@@ -82,10 +104,23 @@ def suggest(text: str, names: Collection[str], *, cutoff: float = 0.7) -> list[s
     return habits or [folded[close] for close in get_close_matches(fold(text[:60]), folded, n=1, cutoff=cutoff)]
 
 
-def choose(text: object, choices: Collection[str]) -> str:
+def beyond_scope(text: str) -> str:
+    """What to tell someone whose key or design belongs to another kind of outcome, or to another key."""
+    return next((advice for pattern, advice in _ELSEWHERE.items() if re.search(pattern, fold(text))), "")
+
+
+def spelt(text: str, choices: Collection[str], spellings: Iterable[tuple[str, str]] = ()) -> str | None:
+    """The choice that the text names, by itself or by another spelling."""
+    others = {spelling: choice for spelling, choice in spellings if choice in choices}
+    return match(text, choices) or others.get(match(text, others) or "")
+
+
+def choose(text: object, choices: Collection[str], spellings: Iterable[tuple[str, str]] = ()) -> str:
     """Read a word from a fixed list."""
-    if (found := match(str(text), choices)) is not None:
+    if (found := spelt(str(text), choices, spellings)) is not None:
         return found
+    if advice := beyond_scope(str(text)):
+        raise Unreadable(f"cannot be {quoted(str(text))}", advice)
     close = suggest(str(text), choices)
     hint = f"Did you mean {listed(close)}? " if close else ""
     raise Unreadable(f"cannot be {quoted(str(text))}", f"{hint}The choices are {listed(list(choices), 'and')}.")

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from batchpower.spec.errors import Unreadable, quoted
-from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.parameters import FREE, Parameter
 from batchpower.spec.reading.nodes import Node
 
 _DECIMAL = r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -42,6 +42,10 @@ def looks_numeric(text: str) -> bool:
 
 def read_number(value: Any, parameter: Parameter) -> float:
     """Read one number: a decimal, a fraction, or a percentage where the key is a share."""
+    if parameter.style == "fixed" and str(value).strip().casefold() in ("free", "0", "0.0"):
+        if str(value).strip().casefold() != "free":
+            raise Unreadable("cannot fix a group at 0", "For a group whose size is to be found, write free.")
+        return FREE
     try:
         number = _from_text(value, parameter) if isinstance(value, str) else float(value)
     except (OverflowError, ZeroDivisionError):

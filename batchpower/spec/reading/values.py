@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
 from batchpower.spec.keys.parameters import PARAMETERS, Parameter
-from batchpower.spec.reading.names import choose, match, suggest
+from batchpower.spec.reading.names import choose, match, spelt, suggest
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.reading.numerals import as_thousands, check_list_commas, looks_numeric, read_number, split_list
 from batchpower.spec.reading.yaml_reader import report_duplicate
@@ -98,7 +98,9 @@ class ValueReader:
     def one(self, node: Node) -> Node:
         """Read a single value of the key, as a scenario gives it."""
         if self.parameter.key == "factors":
-            return self._by_factor(self._names, node)
+            return self._by_factor(self._levels, node)
+        if self.parameter.key == "factor_levels":
+            return self._by_factor(self._vector, node)
         if self.parameter.key == "factor_contrasts":
             return self._by_factor(self._factor_part, node)
         if self.parameter.rank in ("vector", "matrix"):
@@ -118,13 +120,15 @@ class ValueReader:
 
     def _word(self, node: Node) -> Node:
         typed, general = str(self._single(node)), PARAMETERS.get(self.parameter.key, self.parameter)
-        if (word := match(typed, general.choices)) and word not in self.parameter.choices:
+        if (word := spelt(typed, general.choices, general.spellings)) and word not in self.parameter.choices:
             raise Unreadable(f"{word} has no meaning for this design", f"Use {listed(self.parameter.choices)}.")
-        return node.holding(choose(typed, self.parameter.choices))
+        return node.holding(choose(typed, self.parameter.choices, self.parameter.spellings))
 
     def _text(self, node: Node) -> Node:
         if not (text := clean_text(str(self._single(node)))):
             raise Unreadable("is blank")
+        if self.parameter.key == "subjects" and not re.search(r"[^\W\d]", text):
+            raise Unreadable("is the word for them in the reports, such as patients", "For their number, write n.")
         line = "".join(node.place.source.lines[node.place.line - 1 : node.place.line])[node.place.column - 1 :]
         if line.startswith(text) and re.match(r" #(\S| \d)", line[len(text) :]):
             message = f"{self.parameter.key} ends at the #, which starts a comment"
@@ -139,8 +143,14 @@ class ValueReader:
             raise Unreadable("must be a list of names")
         return self._each(self._text, node)
 
+    def _levels(self, node: Node) -> Node:
+        """A factor's levels, which a count numbers from 1."""
+        if re.fullmatch(r"\d{1,3}(\.0)?", count := str(node.value).strip()):
+            return node.holding([node.holding(str(level + 1)) for level in range(max(int(float(count)), 1))])
+        return self._names(node)
+
     def _words(self, node: Node) -> Node:
-        if isinstance(node.value, str) and match(node.value, self.parameter.choices) is None:
+        if isinstance(node.value, str) and spelt(node.value, self.parameter.choices, self.parameter.spellings) is None:
             pieces = re.split("[,;]", node.value) if re.search("[,;]", node.value) else node.value.split()
             if len(pieces) > 1 and all(match(piece, self.parameter.choices) for piece in pieces):
                 node = node.holding([node.holding(piece) for piece in pieces])

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from batchpower.spec.errors import Log, listed, quoted
 from batchpower.spec.keys.columns import is_reserved
-from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.parameters import LATEST, PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.reading.document import fixed_key, foreign_key
 from batchpower.spec.reading.names import fold, match, suggest
@@ -20,9 +21,13 @@ _LABELS = ("label", "scenario", "name")
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The keys that a heading may name, of any design. Every lookup of a name goes through `known`."""
+    """The keys that a heading may name, of any design, up to an edition."""
 
-    known: Mapping[str, Parameter]
+    edition: int
+
+    @cached_property
+    def known(self) -> dict[str, Parameter]:
+        return {key: parameter for key, parameter in PARAMETERS.items() if parameter.edition <= self.edition}
 
     def heading(self, cell: Any) -> tuple[str, tuple[int, ...]] | None:
         """The key that a heading names, and the numbers after it: `means_2`, or `covariance_1_2` for a matrix."""
@@ -92,7 +97,13 @@ class Columns:
         if close and not text.endswith("_label"):
             remedy = f"Did you mean {listed(close)}? To keep it as a note, rename it note_{fold(text)}."
             return self.log.error(self.sheet.heading_place(column), f"unknown key {quoted(text)}", remedy)
-        name = f"note_{text}" if is_reserved(text) else text
+        if (later := Vocabulary(LATEST).heading(text)) and later[0] not in (*self.vocabulary.known, *_LABELS):
+            remedy = f"To keep it so without this note, rename it note_{later[0]}."
+            if later[0] in Vocabulary(LATEST).settable(self.rules):
+                remedy = f"To use its values, give {later[0]} in the analysis too. {remedy}"
+            message = f"the column {quoted(text)} is only carried along, as it was before {later[0]} became a key"
+            self.log.note(self.sheet.heading_place(column), message, remedy)
+        name = f"note_{text}" if is_reserved(text, self.vocabulary.edition) else text
         while name.lower() in map(str.lower, self.carried):
             name += "_"
         self.carried[name] = column

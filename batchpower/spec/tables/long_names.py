@@ -32,6 +32,8 @@ LONG_NAMES = {
     "power": "statistical power, desired power, required power",
     "alternative": "alternative hypothesis, sidedness, number of sides, number of tails",
     "null_value": "null difference, non-inferiority margin, NI margin, superiority margin",
+    "margin": "non-inferiority margin, NI margin, superiority margin, equivalence margin",
+    "sd_difference": "SD of the differences, SD of differences, SD of change, standard deviation of the differences",
     "bounds": "equivalence margin, equivalence margins, equivalence limits, lower limit, upper limit",
     "n": (
         "sample size, sample size per group, sample size per arm, group size, subjects per group, "

@@ -11,7 +11,7 @@ from batchpower.spec import limits
 from batchpower.spec.checking.validation import report_outside
 from batchpower.spec.errors import Log, Place, Unreadable, listed, quoted
 from batchpower.spec.inputs import InputFile, Scenarios, Setting
-from batchpower.spec.keys.parameters import PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.reading.decoding import disk_name, read_bytes
 from batchpower.spec.reading.nodes import Node
@@ -42,11 +42,13 @@ def listed_scenarios(node: Node, rules: Rules) -> Scenarios:
     return Scenarios(labels, [item.place for item in node.value], settings, broken=frozenset(broken))
 
 
-def table_scenarios(node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules], log: Log) -> Scenarios:
+def table_scenarios(
+    node: Node, folder: Path, rules: Rules, designs: Mapping[str, Rules], edition: int, log: Log
+) -> Scenarios:
     typed = Path(node.value.replace("\\", "/"))
     path = folder / disk_name(str(typed))
     data = read_bytes(path, limit=limits.SCENARIO_BYTES, what="scenario file", asked_at=node.place)
-    vocabulary = Vocabulary(PARAMETERS)
+    vocabulary = Vocabulary(edition)
     sheet = read_sheet(data, str(typed), _kind(vocabulary), log)
     file = InputFile(
         typed.name if typed.is_absolute() else typed.as_posix(), hashlib.sha256(data).hexdigest(), path.resolve()

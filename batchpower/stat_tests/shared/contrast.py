@@ -18,6 +18,10 @@ from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
 
 # Past this many contrasts, a family is taken to hold a negatively correlated pair.
 _MOST_COMPARED = 25
+_WRONG_SIDE = (
+    "The true value does not pass the superiority margin, so no size helps. If non-inferiority was meant, use "
+    "alternative: non-inferiority with a margin, or put null_value on the other side."
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class ContrastTest(Test):
                 signal <= 0, "The true effect is on or outside the equivalence bounds, so no size can show equivalence."
             )
         results.unattainable(signal == 0, "There is no effect to detect: the true value equals the null value.")
-        results.unattainable((signal < 0) & (beyond > 0), *self._wrong_side())
+        results.unattainable((signal < 0) & (beyond > 0), _WRONG_SIDE)
         results.unattainable(
             (signal < 0) & (beyond < 0), "The true value is worse than the non-inferiority margin, so no size helps."
         )
@@ -80,16 +84,13 @@ class ContrastTest(Test):
             signal < 0, f"The effect is in the wrong direction for the alternative {alternative}, so no size helps."
         )
 
-    def _wrong_side(self) -> tuple[str, Array, Array]:
-        alternative, null = self.hypothesis.alternative, self.hypothesis.null
-        message = (
-            f"The true value is not {alternative} than the superiority margin, {{:.10g}}, so no size helps. "
-            f"Check the margin's sign: with {alternative}, non-inferiority has null_value: {{:.10g}}."
-        )
-        return message, null, -null
-
     def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
         hypothesis, equivalence = self.hypothesis, self.hypothesis.alternative == "equivalence"
+        if self.adjustment.method == "tukey" and "contrast" in block:
+            results.caution(
+                row_sum((block["contrast"] != 0).astype(float)) > 2,
+                "Tukey's adjustment protects pairwise comparisons only; for this contrast, consider scheffe.",
+            )
         if hypothesis.sides == 2:
             return
         if (
@@ -97,7 +98,7 @@ class ContrastTest(Test):
             and not setup.question.observed
             and (superior := hypothesis.sign * hypothesis.null > 0).any()
         ):
-            results.caution(superior & (self.signal(sizes) < 0), *self._wrong_side())
+            results.caution(superior & (self.signal(sizes) < 0), _WRONG_SIDE)
         if self.adjustment.method == "sidak" and self.adjustment.count > 1 and block.word("power_type") != "all":
             results.caution(
                 _opposed(design, block, setup, sizes, either_way=equivalence),
@@ -127,7 +128,7 @@ def _opposed(design: Design, block: Block, setup: Setup, sizes: Array, *, either
 
 def hypothesis_of(block: Block, results: Results) -> Hypothesis:
     alternative = block.word("alternative")
-    results.invalid(alternative == "equivalence" and "bounds" not in block, "Equivalence needs bounds.")
+    results.invalid(alternative == "equivalence" and "bounds" not in block, "Equivalence needs bounds or a margin.")
     if alternative == "equivalence" and "bounds" in block:
         return Hypothesis(alternative, block["bounds"][:, 0], block["bounds"][:, 1])
     return Hypothesis(alternative, block.get("null_value", 0), np.zeros(1))
@@ -151,8 +152,3 @@ def check_adjustment(test: ContrastTest, design: Design, block: Block, setup: Se
         "The dunnett adjustment does not hold its level for equivalence, where contrasts can lie at opposite bounds. "
         "Use bonferroni, or power_type: all.",
     )
-    if method == "tukey" and "contrast" in block:
-        results.caution(
-            row_sum((block["contrast"] != 0).astype(float)) > 2,
-            "Tukey's adjustment protects pairwise comparisons only; for this contrast, consider scheffe.",
-        )

@@ -1,10 +1,11 @@
 """What the tests of a whole family of contrasts share. Such a test has one row, and no single effect."""
 
+from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import pairwise
-from typing import Self
+from itertools import pairwise, product
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-from batchpower.stat_tests.shared.contrast import ContrastTest, check_adjustment, hypothesis_of
+from batchpower.stat_tests.shared.contrast import ContrastTest
 from batchpower.stat_tests.shared.test import Curve, Detected
 from batchpower.stat_tests.t import TTest
 
@@ -28,45 +29,52 @@ class FamilyTest(ContrastTest):
     members: list[TTest]
     every: bool
 
-    columns = ("df", "critical_value")
-    estimate = "multiplier"
+    columns: ClassVar[tuple[str, ...]] = ("df", "critical_value")
+
+    @classmethod
+    def estimate(cls, design: Design, setup: Setup) -> str:
+        return "multiplier" if "means" in setup.keys else design.estimate(setup)
 
     @classmethod
     def check(cls, inputs: Inputs, log: Log) -> None:
         if not (whole := inputs.words("power_type") & set(cls.chosen_by["power_type"])):
             return
         place = inputs.places["power_type"]
-        if "effect" in inputs or "means" not in inputs:
+        if (joint := whole - {"weakest"}) and ("effect" in inputs or "cohens_d" in inputs or "means" not in inputs):
             log.error(
-                place, f"power_type {min(whole)} needs means", "Give means, so that each contrast has its own value."
+                place, f"power_type {min(joint)} needs means", "Give means, so that each contrast has its own value."
             )
         own = inputs.scenarios.settings if inputs.scenarios else {}
-        if "contrast" in own or "factor_contrasts" in own:
+        if own.keys() & {"contrast", "factor_contrasts", "time_contrast"}:
             log.error(
                 place,
                 f"power_type {min(whole)} needs one family for all scenarios",
                 "Give the contrasts in the analysis.",
             )
+        times = inputs.settings.get("time_contrast")
+        named = inputs.words("time_contrast") & {"polynomial", "vs_control", "successive", "pairwise"}
+        if times and (times.size > 1 or named) and len(inputs.words("power_type", "each")) > 1:
+            message = "power_type cannot change from row to row in a family with several time contrasts"
+            log.error(place, message, "Ask for each and for weakest in two analyses.")
         if "power_type" in own and "power_type" in inputs.settings and inputs.settings["power_type"].size > 1:
             log.error(place, "power_type is both swept and set by scenarios", "Keep one of the two.")
 
     @classmethod
     def pose(cls, design: Design, block: Block, setup: Setup, results: Results) -> Self:
-        family = setup.family.on_levels(block.columns)["contrast"]
-        first = TTest.pose(design, block.adding(contrast=family[:, 0]), setup, Results(len(block)))
-        hypothesis_of(block, results)
-        models = [design.model(block.adding(contrast=family[:, i]), setup, results) for i in range(family.shape[1])]
-        weights = reduce(np.add, (model.weights / row_sum(model.weights)[:, None] for model in models))
-        test = cls(
-            replace(models[0], weights=weights),
-            first.hypothesis,
-            first.adjustment,
-            family,
-            members=[replace(first, model=model) for model in models],
-            every=block.word("power_type") != "any",
-        )
-        check_adjustment(test, design, block, setup, results)
-        return test
+        from batchpower.stat_tests import choose_test  # The registry imports this module.
+
+        single = choose_test(lambda key: "each" if key == "power_type" else block.word(key))
+        assert issubclass(single, TTest)
+        members = [single.pose(design, member, setup, results) for member in member_blocks(block, setup)]
+        weights = reduce(np.add, (one.model.weights / row_sum(one.model.weights)[:, None] for one in members))
+        first, family = members[0], setup.family.on_levels(block.columns)["contrast"]
+        every = block.word("power_type") != "any"
+        model = replace(first.model, weights=weights)
+        return cls(model, first.hypothesis, first.adjustment, family, members=members, every=every)
+
+    def direction(self, sizes: Array) -> Array:
+        sides = side_by_side(member.direction(sizes) for member in self.members)
+        return np.where(row_min(sides) * row_max(sides) < 0, np.nan, np.sign(row_sum(sides)))
 
     def effects(self, sizes: Array) -> tuple[Array, Array]:
         """Each contrast's value and standard error, rows by contrasts."""
@@ -85,7 +93,7 @@ class FamilyTest(ContrastTest):
         return row_min(ceilings) if self.every else row_sum(ceilings)
 
     def statistics(self, sizes: Array, critical: Array) -> Found:
-        return {"df": self.df(sizes), "critical_value": critical}
+        return {"df": self.members[0].statistics(sizes, critical)["df"], "critical_value": critical}
 
     def detectable(self, block: Block, sizes: Array, target: Array, results: Results) -> Detected:
         """The unknown is the multiplier of the means."""
@@ -97,19 +105,32 @@ class FamilyTest(ContrastTest):
             row_max(np.abs(self.effects(sizes)[0])) == 0,
             "Every contrast of these means is 0, so no multiplier gives an effect.",
         )
-        multiplier = np.full(len(target), np.nan)
-        for row in np.flatnonzero(results.live):
-            one = np.array([row])
-            multiplier[row] = _crossing(self.take(one), take(sizes, one), target[row])
+        multiplier = self._multiplier(block, sizes, target, results.live)
         results.unattainable(
             np.isnan(multiplier), "No multiplier of these means gives the target power at these sizes."
         )
         scaled = self.scaled(np.nan_to_num(multiplier))
         return Detected(scaled, *scaled.evaluate(sizes), multiplier)
 
+    def _multiplier(self, block: Block, sizes: Array, target: Array, live: Array) -> Array:
+        multiplier = np.full(len(target), np.nan)
+        for row in np.flatnonzero(live):
+            one = np.array([row])
+            multiplier[row] = _crossing(self.take(one), take(sizes, one), target[row])
+        return multiplier
+
     def effect_curve(self, block: Block, sizes: Array, steps: Array) -> Curve:
         multiplier = float(block["multiplier"][0])
         return Curve("multiplier", steps * multiplier, self.scaled(steps).power(sizes), multiplier)
+
+
+def member_blocks(block: Block, setup: Setup) -> list[Block]:
+    """The block as each contrast of the family has it."""
+    by_key = [
+        [{key: all_of[:, i]} for i in range(all_of.shape[1])]
+        for key, all_of in setup.family.on_levels(block.columns).items()
+    ]
+    return [block.adding(**ChainMap(*parts)) for parts in product(*by_key)]
 
 
 def _crossing(test: FamilyTest, sizes: Array, target: float) -> float:

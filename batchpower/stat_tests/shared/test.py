@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from batchpower.arrays import Array, Rows, chunks
+from batchpower.arrays import Array, Rows, Text, chunks
 from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.spec.errors import Log
@@ -43,11 +43,15 @@ class Test(Rows, ABC):
 
     # The words that make this a row's test.
     chosen_by: ClassVar[dict[str, tuple[str, ...]]] = {}
-    # The columns of `statistics`, and the one that shows the effect, if that is not the design's.
+    # The columns of `statistics`.
     columns: ClassVar[tuple[str, ...]]
-    estimate: ClassVar[str] = ""
     # The rough time of one row's power.
     seconds: ClassVar[float] = 1e-6
+
+    @classmethod
+    def estimate(cls, design: Design, setup: Setup) -> str:
+        """The column that shows the effect."""
+        return design.estimate(setup)
 
     @classmethod
     def is_chosen(cls, word: Callable[[str], str | None]) -> bool:
@@ -80,6 +84,18 @@ class Test(Rows, ABC):
     @property
     def smallest_group(self) -> int:
         return 1
+
+    def labels(self, setup: Setup, sizes: Array) -> dict[str, Text]:
+        """Those of its results that are words."""
+        return {}
+
+    def settled(self, block: Block, setup: Setup, sizes: Array) -> Block:
+        """The block with the contrast that `statistics` describes, for a row that does not name one."""
+        return block
+
+    def direction(self, sizes: Array) -> Array:
+        """The side of the null on which the effect lies: 1 or -1, 0 for neither, and NaN for both."""
+        return np.zeros(1)
 
     def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
         """Add the test's own cautions to solved rows."""

@@ -96,7 +96,7 @@ class WorkbookWriter:
             + [(section.name, *statement) for statement in section.statements]
         ]
         used = {column.heading: column for digest in digests for column in digest.columns.values()}
-        glossary = [(name, column.label, column.meaning.replace("`", "")) for name, column in used.items()]
+        glossary = [(name, column.title, column.meaning.replace("`", "")) for name, column in used.items()]
         _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement"), statements[:SHEET_ROWS])
         _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
         _write_list(self.closing["References"], ("Source", "Reference"), report.references)

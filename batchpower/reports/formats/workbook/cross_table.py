@@ -31,7 +31,7 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
         lines.setdefault(tuple(position[axis.key] for axis in (*outer, down)), {})[position[across.key]] = answer
     columns = sorted({at for line in lines.values() for at in line})
     keys = sorted(lines, key=lambda key: (key[:-1], axis_value(down, key[-1]) if is_numeric(down) else key[-1]))
-    headings = [axis_column(axis).label for axis in (*outer, down)] + [setting(across, at) for at in columns]
+    headings = [axis_column(axis).title for axis in (*outer, down)] + [setting(across, at) for at in columns]
     labels = [[_label(axis, at) for axis, at in zip((*outer, down), key, strict=True)] for key in keys]
     solved = [value for line in lines.values() for value in line.values() if not isinstance(value, str)]
     answers = cells.number_format(digest.answer, solved)
@@ -39,7 +39,7 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     lengths += [cells.shown_length(answers, solved)] * len(columns)
     widths = [min(max(len(heading), length, 10) + 3, 90) for heading, length in zip(headings, lengths, strict=True)]
     sheet = cells.add_sheet(book, digest.analysis.name, widths, suffix=" grid", frozen=f"A{_HEADER_ROW + 1}")
-    title = f"{digest.answer.label} by {lower(axis_column(down).label)} and {lower(axis_column(across).label)}"
+    title = f"{digest.answer.title} by {lower(axis_column(down).label)} and {lower(axis_column(across).label)}"
     sheet.append([cells.cell(sheet, title, "title")])
     sheet.append([cells.cell(sheet, f"Analysis: {digest.analysis.name}. {'' if whole else view.remarks()}", "note")])
     sheet.append([])
@@ -58,7 +58,7 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     charted = sum(key[:-1] == keys[0][:-1] for key in keys)
     held = "; ".join(setting(axis, at) for axis, at in zip(outer, keys[0], strict=False))
     chart = _chart(sheet, down, len(outer) + 1, min(len(columns), len(COLORS)), charted)
-    chart.title, chart.y_axis.title = f"{title} ({held})" if held else title, digest.answer.label
+    chart.title, chart.y_axis.title = f"{title} ({held})" if held else title, digest.answer.title
     chart.title.overlay = chart.x_axis.title.overlay = chart.y_axis.title.overlay = False
     chart.title.tx.rich.p[0].pPr.defRPr.sz = 1200
     if digest.answer.style == "power":
@@ -87,7 +87,7 @@ def _chart(sheet: Any, down: Axis, x_column: int, series: int, rows: int) -> Any
         chart.series.append(line)
     if not is_numeric(down):
         chart.set_categories(x)
-    chart.x_axis.title, chart.x_axis.majorGridlines = axis_column(down).label, None
+    chart.x_axis.title, chart.x_axis.majorGridlines = axis_column(down).title, None
     chart.x_axis.delete = chart.y_axis.delete = chart.varyColors = chart.roundedCorners = False
     chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E4E8EC"))
     chart.legend.overlay = False  # Left unsaid, Excel draws it over the plot, as it leaves negative bars unfilled.

@@ -1,0 +1,73 @@
+"""What the designs that make one comparison share. They speak of a difference, never of a contrast."""
+
+from typing import Any
+
+import numpy as np
+
+from batchpower.arrays import Array
+from batchpower.designs.shared.design import (
+    NO_JOINT_POWER,
+    WHOLE_GROUPS,
+    Design,
+    Draws,
+    common_sd,
+    pooled_draws,
+    true_effect,
+)
+from batchpower.designs.shared.model import Model
+from batchpower.designs.shared.results import Results
+from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.rules import Rules
+from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.block import Block
+
+_FAMILY = "This design makes one comparison. To allow for others, divide alpha by their number, or use design: oneway."
+
+
+def simple_rules(
+    name: str,
+    *,
+    without: tuple[str, ...] = (),
+    advice: dict[str, str],
+    overrides: tuple[Parameter, ...] = (),
+    **fields: Any,
+) -> Rules:
+    contrast_keys = (
+        "contrast",
+        "factor_contrasts",
+        "factors",
+        "factor_levels",
+        "levels",
+        "adjust",
+        "groups",
+        "control",
+    )
+    usual = dict.fromkeys(contrast_keys[:5], "It needs none here. For more than two groups, use design: oneway.")
+    usual |= {"adjust": _FAMILY, "control": "List the control first: the difference is the second less the first."}
+    return Rules(
+        name,
+        without=(*contrast_keys, *without),
+        overrides=(NO_JOINT_POWER, *WHOLE_GROUPS, *overrides),
+        advice=usual | advice,
+        edition=2,
+        noun="difference",
+        **fields,
+    )
+
+
+class Simple(Design):
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        block = super().resolve(block, setup, results)
+        block = block.adding(contrast=np.array([[-1.0, 1.0]] if setup.means == 2 else [[1.0]]))
+        return block.adding(effect=true_effect(block, block["contrast"]))
+
+    def subject_sd(self, block: Block) -> Array:
+        """The SD of the one number that each subject gives the test."""
+        return common_sd(block)
+
+    def model(self, block: Block, setup: Setup, results: Results) -> Model:
+        return Model(block["effect"], self.subject_sd(block), np.ones((1, setup.arms)), np.array([float(setup.arms)]))
+
+    def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        coefficients = family if len(sizes) == 2 else np.ones((1, 1))
+        return pooled_draws(coefficients, sizes, self.subject_sd(row)[0], sizes.sum() - len(sizes), rng, count)

@@ -1,0 +1,28 @@
+"""Two independent groups with one variance."""
+
+from batchpower.designs.oneway import WELCH_ADVICE
+from batchpower.designs.shared.design import EFFECTS
+from batchpower.designs.shared.simple import Simple, simple_rules
+from batchpower.spec.keys.rules import one_of
+
+
+class TwoSample(Simple):
+    rules = simple_rules(
+        "two_sample",
+        keys=("sd", "variance", "cohens_d", "distribution"),
+        choices=(one_of("sd", "variance", "cohens_d"),),
+        effects=EFFECTS,
+        groups=2,
+        spellings=(
+            *("t-test", "two-sample t-test", "2-sample t-test", "independent t-test", "unpaired t-test"),
+            *("independent samples t-test", "student's t-test", "two groups", "two means", "parallel"),
+        ),
+        advice={
+            **dict.fromkeys(("group_sds", "group_variances"), WELCH_ADVICE),
+            **dict.fromkeys(("covariates", "r_squared"), "To adjust for a baseline, use design: ancova."),
+            "groups": "For more than two groups, use design: oneway.",
+            "correlation": "To adjust for a baseline, use design: ancova. For pairs, use design: paired.",
+            "sd_difference": "For two measurements of each subject, use design: paired.",
+            "standardized_effect": "For the difference over the SD, write cohens_d.",
+        },
+    )
