@@ -62,13 +62,17 @@ def test_imports_point_one_way():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_the_manual(page, tmp_path, monkeypatch):
-    """Each spec runs, each transcript is what its command prints, and each quotation is in a report."""
+    """Each spec gives what it says, each transcript is what its command prints, and each quotation is in a report."""
     text, summaries = page.read_text("utf-8"), ""
     monkeypatch.chdir(tmp_path)
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "yaml":
             name = re.match(r"# (\S+\.yaml)", block)
-            summaries += batchpower.run(write(tmp_path, block, name[1] if name else "study.yaml")).summary
+            result = batchpower.run(write(tmp_path, block, name[1] if name else "study.yaml"))
+            summaries += result.summary
+            for column, printed in re.findall(r"(\w+) = (\[.*?\]|[-\d.]+)", "".join(re.findall("# gives .*", block))):
+                value = next(iter(result.tables.values()))[column][0]
+                assert printed == (value if "[" in printed else f"{value:.{len(printed.partition('.')[2])}f}"), block
         elif language == "console":
             command, *printed = block.splitlines()
             done = cli(*shlex.split(command)[2:])

@@ -49,7 +49,7 @@ def test_unsolved_rows_set_the_status_and_are_still_written(tmp_path, effects, o
         (["run", "good.yaml", "other"], "same stem"),
         (["run", "good.yaml", "--format", "pdf"], "choices are"),
         (["run", "good.yaml", "--jobs", "0"], "--jobs"),
-        (["init", "anova"], "Did you mean oneway"),
+        (["init", "onewya"], "Did you mean oneway"),
         (["init", "welch", "good.yaml"], "exists already"),
     ],
 )

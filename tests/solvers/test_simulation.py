@@ -35,7 +35,7 @@ def test_family_power_is_inside_the_sampling_error(contrast, hypothesis):
         "means": [0, 1, 2.5],
         "sd": 1.3,
         "group_sizes": [7, 4, 5],
-        "adjust": "dunnett",
+        "adjust": "bonferroni" if "bounds" in hypothesis else "dunnett",
     } | hypothesis
     for found in rows(
         **keys, solve_for="power", contrast=contrast, power_type=["each", "any", "all"], simulations=STUDIES

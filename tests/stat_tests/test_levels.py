@@ -72,6 +72,6 @@ def test_a_cost_search_for_any_contrast_warns_of_starved_groups():
 
 def test_a_margin_of_the_wrong_sign_is_named():
     keys = TWO_GROUPS | {"effect": 0, "alternative": "greater", "null_value": 0.05}
-    assert "null_value: -0.05" in row(**keys)["message"]
-    assert "null_value: -0.05" in row(**keys | {"solve_for": "power", "power": None, "n": 50})["message"]
+    assert "null_value on the other side" in row(**keys)["message"]
+    assert "null_value on the other side" in row(**keys | {"solve_for": "power", "power": None, "n": 50})["message"]
     assert "worse than the non-inferiority margin" in row(**keys | {"effect": -1, "null_value": -0.05})["message"]

@@ -145,7 +145,7 @@ def test_the_schema_serves_an_editor_as_it_is():
         {"power": 80},
         {"sigma": 1},
         {"group_sds": [1, 2]},
-        {"design": "anova"},
+        {"design": "onewya"},
         {"sd": []},
         {"n": 2.5},
         {"analyses": []},

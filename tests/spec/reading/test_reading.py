@@ -129,7 +129,7 @@ REFUSED = [
     ("sig.level: 0.05", "10:1", "mean alpha"),
     ("sigma: 2", "10:1", "group_sds"),
     ("sd: [2, 2, 3]", "10:1", "Use group_sds"),
-    ("alternative: one-sided", "10:14", "greater or less"),
+    ("alternative: one-tailed", "10:14", "Did you mean one-sided"),
     ("alternative: equivalence", "10:1", "needs bounds"),
     ("bounds: [-1, 1]", "10:1", "equivalence"),
     ("power: 0.8\nAlpha: 0.01", "10:1", "lines 8 and 10"),

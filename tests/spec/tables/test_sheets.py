@@ -3,7 +3,6 @@
 import pytest
 
 from batchpower.spec.errors import Log, SpecError
-from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.tables.headings import Vocabulary
 from batchpower.spec.tables.layout import TableKind
 from batchpower.spec.tables.sheets import read_sheet
@@ -18,6 +17,10 @@ def test_a_table_of_another_kind_is_read_and_refused_in_its_own_words():
         read_sheet(b"arm,sd\na,70\n", "pilot.csv", WEIGHTS, Log())
 
 
-def test_a_vocabulary_knows_only_the_keys_it_was_given():
-    vocabulary = Vocabulary({"means": PARAMETERS["means"]})
-    assert [vocabulary.heading(text) for text in ("Means 2", "sd", "bounds_1")] == [("means", (2,)), None, None]
+def test_a_vocabulary_knows_only_the_keys_of_its_edition():
+    vocabulary = Vocabulary(1)
+    assert [vocabulary.heading(text) for text in ("Means 2", "cohens_d", "fixed_sizes_1")] == [
+        ("means", (2,)),
+        None,
+        None,
+    ]
