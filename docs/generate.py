@@ -34,7 +34,10 @@ def keys_page() -> str:
     fixed = [_key_row(PARAMETERS[key]) for key in COMMON_KEYS if PARAMETERS[key].rank == "fixed"]
     common = [_key_row(PARAMETERS[key]) for key in COMMON_KEYS if PARAMETERS[key].rank != "fixed"]
     special = [
-        [*_key_row(parameter), ", ".join(name for name, rules in catalogue().designs.items() if key in rules.keys)]
+        [
+            *_key_row(parameter),
+            ", ".join(name for name, rules in catalogue().designs.items() if key in rules.parameters),
+        ]
         for key, parameter in PARAMETERS.items()
         if key not in COMMON_KEYS
     ]
