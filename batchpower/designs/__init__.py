@@ -5,6 +5,7 @@ from batchpower.designs.mixed import Mixed
 from batchpower.designs.one_sample import OneSample
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.paired import Paired
+from batchpower.designs.regression import Regression
 from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared.design import Design
 from batchpower.designs.trend import Trend
@@ -21,5 +22,6 @@ _ALL = (
     Repeated(),
     Trend(),
     Mixed(),
+    Regression(),
 )
 DESIGNS: dict[str, Design] = {design.rules.name: design for design in _ALL}

@@ -1,15 +1,17 @@
 """Analysis of covariance with random normal covariates (Shieh 2017; PASS 592)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
 
 from batchpower.arrays import Array, Text, take
+from batchpower.designs.f_models.base import FModel
+from batchpower.designs.f_models.groups import groups_model
 from batchpower.designs.oneway import OneWay, PooledModel, pooled_fields
 from batchpower.designs.shared.design import (
-    EFFECTS,
+    EFFECTS_WITH_F,
     NO_JOINT_POWER,
     NO_RANKS,
     Again,
@@ -24,6 +26,7 @@ from batchpower.designs.shared.design import (
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import covariates
+from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import Choice, Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -55,17 +58,23 @@ def _residual_sd(block: Block) -> Array:
 class Ancova(OneWay):
     rules = Rules(
         "ancova",
-        keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method", "cohens_d"),
-        effects=EFFECTS,
+        keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method", "cohens_d", *F_EFFECTS),
+        effects=EFFECTS_WITH_F,
         spellings=("analysis of covariance",),
         lone_sd=True,
         choices=(
             Choice((("covariates",), ("correlation",), ("covariates", "correlation"))),
-            Choice((("residual_sd",), *product(("sd", "variance", "cohens_d"), ("r_squared", "correlation")))),
+            Choice(
+                (
+                    ("residual_sd",),
+                    *product(("sd", "variance", "cohens_d", *F_EFFECTS), ("r_squared", "correlation")),
+                    *zip(F_EFFECTS),
+                )
+            ),
         ),
         overrides=(
             gained("correlation", 2),
-            contrast_names("most_powerful"),
+            contrast_names("most_powerful", OMNIBUS),
             limited("method", "exact", "simpson", "fixed"),
             NO_JOINT_POWER,
             NO_RANKS,
@@ -85,7 +94,7 @@ class Ancova(OneWay):
             results.invalid(block["r_squared"] == 1, "A correlation of 1 or -1 leaves no variance.")
             results.invalid(block["covariates"] == 0, "A correlation with a baseline needs at least one covariate.")
             results.put(r_squared=block["r_squared"], covariates=block["covariates"])
-        if block.word("test") == "z":
+        if block.word("test") == "z" and "term" not in block:
             results.put_words("method", ("fixed",), np.zeros(1))
             block = block.adding(method=Text.constant("fixed"))
         return block
@@ -98,6 +107,13 @@ class Ancova(OneWay):
             **pooled_fields(block, _residual_sd(block), results),
         )
 
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        method = block.word("method")
+        results.invalid(method == "simpson", "Simpson's rule serves only to reconcile a contrast with PASS. Use exact.")
+        sd = block["residual_sd"] if "residual_sd" in block else common_sd(block)
+        model = groups_model(block, setup, sd, 1 - block.get("r_squared", 0), setup.arms + block["covariates"])
+        return replace(model, covariates=block["covariates"], averaged=method == "exact")
+
     def result_columns(self, setup: Setup) -> list[str]:
         return [
             *super().result_columns(setup),
@@ -107,7 +123,8 @@ class Ancova(OneWay):
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         super().finish(block, setup, sizes, found, results)
-        results.put(residual_sd=_residual_sd(block))
+        if "cohens_f" not in block:
+            results.put(residual_sd=_residual_sd(block))
         if block.word("method") == "simpson":
             mass = covariates.simpson_average(
                 lambda shrinkage, _: np.ones_like(shrinkage), found["df"], block["covariates"]

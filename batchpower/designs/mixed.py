@@ -8,7 +8,14 @@ from batchpower.arrays import Array, row_sum
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
 from batchpower.designs.shared import within
-from batchpower.designs.shared.design import EFFECTS, NO_JOINT_POWER, NO_RANKS, Draws, contrast_names, pooled_draws
+from batchpower.designs.shared.design import (
+    EFFECTS_WITH_F,
+    NO_JOINT_POWER,
+    NO_RANKS,
+    Draws,
+    contrast_names,
+    pooled_draws,
+)
 from batchpower.designs.shared.model import Model, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
@@ -22,6 +29,7 @@ from batchpower.spec.planning.block import Block
 
 def _check(inputs: Inputs, log: Log) -> None:
     """`levels` belongs to whichever of the groups and the times it fits, and so must fit just one."""
+    within.check_convention(inputs, log)
     groups, times = inputs.lengths["group"], inputs.lengths["time"]
     for levels, place in inputs.each("levels"):
         if len(levels) not in (groups, times) or len(levels) != len(next(inputs.each("levels"))[0]):
@@ -39,17 +47,18 @@ class Mixed(within.WithinSubjects):
     rules = Rules(
         "mixed",
         keys=(*within.KEYS, "time_contrast", "times", "time_levels"),
-        choices=(within.CHOICE, one_of("time_contrast")),
+        choices=(within.CHOICE, one_of("time_contrast", "term")),
         needs=within.NEEDS | {"levels": ()},
         overrides=(
             contrast_names("average"),
+            replace(within.METHOD, edition=2, tests="F"),
             replace(PARAMETERS["means"], rank="matrix", example="[[0, 0, 0], [0, 1, 2]]"),
             replace(PARAMETERS["levels"], per=""),
             NO_JOINT_POWER,
             NO_RANKS,
         ),
         check=_check,
-        effects=EFFECTS,
+        effects=EFFECTS_WITH_F,
         spellings=("mixed anova", "split plot", "longitudinal"),
     )
     references = Repeated.references | OneWay.references

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min
+from batchpower.designs.f_models.base import FModel
+from batchpower.designs.f_models.groups import groups_model
 from batchpower.designs.shared.design import (
-    EFFECTS,
+    EFFECTS_WITH_F,
     NO_RANKS,
     Design,
     Draws,
@@ -20,6 +22,7 @@ from batchpower.designs.shared.design import (
 from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
+from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -66,10 +69,10 @@ def _sign(block: Block) -> int:
 class OneWay(Design):
     rules = Rules(
         "oneway",
-        keys=("sd", "variance", "cohens_d"),
-        effects=EFFECTS,
-        choices=(one_of("sd", "variance", "cohens_d"),),
-        overrides=(contrast_names("most_powerful"), NO_RANKS),
+        keys=("sd", "variance", "cohens_d", *F_EFFECTS),
+        effects=EFFECTS_WITH_F,
+        choices=(one_of("sd", "variance", "cohens_d", *F_EFFECTS),),
+        overrides=(contrast_names("most_powerful", OMNIBUS), NO_RANKS),
         spellings=("anova", "one-way anova", "analysis of variance", "factorial", "two-way anova"),
         advice={"group_sds": WELCH_ADVICE},
     )
@@ -77,6 +80,9 @@ class OneWay(Design):
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         return PooledModel(lost=np.array([float(setup.arms)]), **pooled_fields(block, common_sd(block), results))
+
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        return groups_model(block, setup, common_sd(block), np.ones(1), np.array([float(setup.arms)]))
 
     def tested(self, block: Block, sizes: Array) -> Block:
         if "contrast" in block:
@@ -86,7 +92,7 @@ class OneWay(Design):
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         super().finish(block, setup, sizes, found, results)
-        if "contrast" not in block and block.word("power_type") == "each":
+        if "contrast" not in block and "term" not in block and block.word("power_type") == "each":
             results.put(contrast=self.tested(block, sizes)["contrast"])
             results.caution(
                 True,

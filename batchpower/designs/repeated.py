@@ -2,32 +2,24 @@
 
 import numpy as np
 
-from batchpower.arrays import Array, Text
+from batchpower.arrays import Array
 from batchpower.designs.shared import within
 from batchpower.designs.shared.design import (
-    EFFECTS,
+    EFFECTS_WITH_F,
     NO_JOINT_POWER,
     NO_RANKS,
     Draws,
     combine,
     contrast_names,
     gained,
-    limited,
     true_effect,
 )
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.spec.errors import Log
-from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import OMNIBUS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-
-
-def _check(inputs: Inputs, log: Log) -> None:
-    if inputs.question.observed and "ms_error" in inputs and "multivariate" in inputs.words("method"):
-        message = "mean squares give only the univariate test, so their rows use that"
-        log.note(inputs.places["method"], message, "For the multivariate test, give the observed covariance.")
 
 
 class Repeated(within.WithinSubjects):
@@ -36,26 +28,19 @@ class Repeated(within.WithinSubjects):
         keys=(*within.KEYS, "method"),
         choices=(within.CHOICE,),
         needs=within.NEEDS,
-        effects=EFFECTS,
+        effects=EFFECTS_WITH_F,
         spellings=("repeated measures", "repeated measures anova", "within subjects"),
         overrides=(
             gained("times", 2),
-            contrast_names(),
-            limited("method", "multivariate", "univariate"),
+            contrast_names(OMNIBUS),
+            within.METHOD,
             NO_JOINT_POWER,
             NO_RANKS,
         ),
         lengths={"arm": "one", "time": "group"},
-        check=_check,
+        check=within.check_convention,
     )
     references = {"PASS 434": "NCSS, PASS manual, chapter 434, on contrasts of repeated measures."}
-
-    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
-        block = super().resolve(block, setup, results)
-        if not within.pools_error(block, setup):
-            return block
-        results.put_words("method", ("univariate",), np.zeros(1))
-        return block.adding(method=Text.constant("univariate"))
 
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, per_subject = within.score_sd(block, block["contrast"], results), 1
@@ -77,6 +62,6 @@ class Repeated(within.WithinSubjects):
         error = combine(rng.standard_normal((count, times)), loadings) / np.sqrt(subjects)
         df, variance = subjects - 1, (loadings**2).sum()
         if row.word("method") == "univariate":  # The error mean square estimates the variance less the covariance.
-            covariance = within.matrix(row, times)
+            covariance = within.matrices(row, times)[0]
             df, variance = df * (times - 1), (covariance[0, 0] - covariance[0, 1]) * (family**2).sum()
         return Draws(error, np.sqrt(variance * rng.chisquare(df, (count, 1)) / df / subjects), np.array([df]))

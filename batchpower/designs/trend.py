@@ -125,7 +125,7 @@ class Trend(Design):
             "ss_linear",
             "direction",
         ),
-        without=("factors", "factor_contrasts", "factor_levels", "control"),
+        without=("factors", "factor_contrasts", "factor_levels", "control", "term"),
         spellings=("linear trend", "dose response"),
         choices=(
             one_of("levels"),
@@ -181,7 +181,7 @@ class Trend(Design):
     def estimate(self, setup: Setup) -> str:
         return "slope"
 
-    def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
+    def facts(self, row: Mapping[str, Any], setup: Setup) -> dict[str, Any]:
         centred = np.array(row["levels"]) - np.mean(row["levels"])
         return {"custom": abs(np.corrcoef(centred, row["contrast"])[0, 1]) < 1 - 1e-12}
 

@@ -5,7 +5,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from batchpower.arrays import Array, row_min, row_sum
+from batchpower.arrays import Array, row_max, row_min, row_sum
+from batchpower.designs.f_models.base import FModel
+from batchpower.designs.f_models.welch import WelchFModel
 from batchpower.designs.shared.design import (
     NO_JOINT_POWER,
     NO_RANKS,
@@ -21,6 +23,7 @@ from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -90,6 +93,10 @@ def _group_sds(block: Block) -> Array:
 
 
 def _check(inputs: Inputs, log: Log) -> None:
+    if inputs.words("contrast") == {OMNIBUS} and inputs.question.finds_effect and "means" not in inputs:
+        log.error(
+            inputs.places["contrast"], "Welch's F test needs means", "Give their pattern, to find its multiplier."
+        )
     if inputs.unreadable("scale"):
         return
     scales = inputs.words("scale", "raw")
@@ -114,10 +121,15 @@ class Welch(Design):
             ("means", "standardized_effect"),
             ("effect", "standardized_effect"),
         ),
-        overrides=(contrast_names(), limited("adjust", "none", "bonferroni", "sidak"), NO_JOINT_POWER, NO_RANKS),
+        overrides=(contrast_names(OMNIBUS), limited("adjust", "none", "bonferroni", "sidak"), NO_JOINT_POWER, NO_RANKS),
         check=_check,
+        without=("term",),
         spellings=("welch's t test", "welch t test", "welch's test", "welch anova"),
-        advice={"cohens_d": "Cohen's d needs one SD. Give effect with group_sds, or use design: two_sample."},
+        advice={
+            "cohens_d": "Cohen's d needs one SD. Give effect with group_sds, or use design: two_sample.",
+            **dict.fromkeys(F_EFFECTS, "Cohen's f needs one SD. Give means with group_sds, or use design: oneway."),
+            "term": "Welch's F test is of all the groups at once. Use contrast: omnibus, or factor_contrasts.",
+        },
     )
     references = {"Jan & Shieh 2019": "PLoS ONE 14(3): e0214391, on Welch contrasts under a budget."}
 
@@ -141,10 +153,20 @@ class Welch(Design):
         )
         return StandardizedModel(block["standardized_effect"] if fixed else effect, unit, weights, lost, fixed=fixed)
 
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        results.invalid("means" not in block, "Welch's F test needs means, since its power depends on their pattern.")
+        unit = row_max(_group_sds(block))[:, None]
+        means = block["means"] if "means" in block else np.zeros((1, setup.arms))
+        return WelchFModel(
+            block.get("multiplier", 1), np.array([setup.arms - 1.0]), means / unit, _group_sds(block) / unit
+        )
+
     def result_columns(self, setup: Setup) -> list[str]:
         return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        if "term" in block:
+            return
         least = row_min(np.where(block["contrast"] != 0, sizes, np.inf))
         if block.word("scale") == "standardized":
             unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))

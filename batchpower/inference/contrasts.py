@@ -90,6 +90,14 @@ def on_levels(coefficients: Array, degrees: Array, levels: Array) -> Array:
     return coefficients
 
 
+def orthonormal(size: int, contrasts: bool = True) -> Array:
+    """Helmert's contrasts of some levels, or else their average, as rows of length 1."""
+    if not contrasts:
+        return np.full((1, size), size**-0.5)
+    rows = np.tri(size - 1, size) - np.eye(size - 1, size, 1) * np.arange(1, size)[:, None]
+    return rows / np.sqrt((rows**2).sum(axis=1, keepdims=True))
+
+
 def value(coefficients: Array, means: Array) -> Array:
     """Σcμ, with a remainder that is only rounding error read as the zero it stands for."""
     terms = coefficients * means

@@ -33,20 +33,32 @@ class Effect(Question):
     def result_columns(self, setup: Setup) -> list[str]:
         return ["power", *["multiplier"] * ("means" in setup.keys)]
 
+    def found(self, setup: Setup) -> str:
+        return "cohens_f" if "cohens_f" in setup.supplied else DESIGNS[setup.design].estimate(setup)
+
     def answer(self, analysis: Analysis) -> str:
         """A column that every row fills."""
         tests, design = possible_tests(analysis.setup), DESIGNS[analysis.setup.design]
         if len(estimates := {test.estimate(design, analysis.setup) for test in tests}) == 1:
             return estimates.pop()
-        return design.estimate(analysis.setup) if all("effect" in test.columns for test in tests) else "multiplier"
+        return "multiplier" if "multiplier" in estimates else design.estimate(analysis.setup)
 
     def main_results(self, analysis: Analysis) -> list[str]:
-        return ["n_total", self.answer(analysis), "multiplier", "cost", "sim_power"]
+        return [
+            "n_total",
+            self.answer(analysis),
+            "multiplier",
+            *["cohens_f"] * ("cohens_f" in analysis.setup.supplied),
+            "cost",
+            "sim_power",
+        ]
 
     def demand(self, table: Table, answer: str) -> Array:
         if answer == "standardized_effect":
             return np.abs(table.array(answer) - (table.array("null_value") if "null_value" in table.values else 0))
-        return np.abs(table.array(answer) if answer == "multiplier" else table.array("ncp") * table.array("se"))
+        return np.abs(
+            table.array(answer) if answer in ("multiplier", "cohens_f") else table.array("ncp") * table.array("se")
+        )
 
     def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:
         """With a margin, whether a larger multiplier asks more depends on which way the means point."""

@@ -20,7 +20,7 @@ class PValue(Question):
     def solve(self, problem: Problem) -> Problem | None:
         found = problem.test.observed(problem.sizes, problem.results)
         problem.results.invalid(~np.isfinite(found["p_value"]), OUT_OF_RANGE)
-        return replace(problem, critical=found["critical_value"], found=found).live()
+        return replace(problem, critical=found.get("critical_value", found.get("critical_f")), found=found).live()
 
     def result_columns(self, setup: Setup) -> list[str]:
         return ["statistic", "p_value", "ci_low", "ci_high"]
@@ -31,7 +31,16 @@ class PValue(Question):
     def main_results(self, analysis: Analysis) -> list[str]:
         setup, design = analysis.setup, DESIGNS[analysis.setup.design]
         estimates = [test.estimate(design, setup) for test in possible_tests(setup)]
-        return [design.estimate(setup), *estimates, "se", "df", *self.result_columns(setup)]
+        filled = {name for test in possible_tests(setup) for name in test.columns}
+        if "se" not in filled:
+            return ["df_numerator", "df", "statistic", "p_value"]
+        return [
+            design.estimate(setup),
+            *(name for name in estimates if name != "multiplier"),
+            "se",
+            "df",
+            *self.result_columns(setup),
+        ]
 
     def seconds(self, evaluation: float) -> float:
         return evaluation

@@ -10,7 +10,7 @@ from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
 from batchpower.spec.keys.parameters import ENROLMENT_KEYS, FREE
 from batchpower.spec.keys.question_rules import QuestionRules
-from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.planning.analysis import Analysis, Setup
 
 
 class SampleSize(Question):
@@ -38,6 +38,9 @@ class SampleSize(Question):
             _reject_capped(live, allocation, np.isnan(found.power))
         reject_past_limit(live, np.isnan(found.power))
         return live.answered(allocation.sizes(found.step), found.power, found.critical)
+
+    def found(self, setup: Setup) -> str:
+        return "n_total"
 
     def answer(self, analysis: Analysis) -> str:
         swept = {axis.key for axis in analysis.grid.swept}

@@ -36,7 +36,7 @@ def _result_names(setup: Setup) -> list[str]:
         *["cost"] * ("unit_costs" in keys),
         *("sim_power", "sim_low", "sim_high", "sim_alpha") * ("simulations" in keys),
         *QUESTIONS[setup.question.name].result_columns(setup),
-        *(name for test in possible_tests(setup) for name in test.columns),
+        *(name for test in possible_tests(setup) for name in (*test.columns, *test.empty_columns)),
     }
     own = DESIGNS[setup.design].result_columns(setup)
     order = [*[setup.question.supplies] * bool(setup.question.supplies), *RESULT_ORDER]

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from batchpower.arrays import Array, Text, missing_rows, row_sum, spread
+from batchpower.designs import DESIGNS
 from batchpower.designs.shared.design import Design, Found, ratios
 from batchpower.designs.shared.results import Results
 from batchpower.inference.rounding import FAR_STEP, enrolment
@@ -29,6 +30,7 @@ def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Tabl
         for part, own in _parts(setup, block, results):
             if answered := _answer(setup, part, own):
                 _finish(answered)
+                _compare(setup, part, own)
     inputs = {column_name(key): values for key, values in block.columns.items()}
     inputs |= {"analysis": Text.constant(setup.name), "row": block.numbers + 1.0}
     found = results.columns()
@@ -109,6 +111,18 @@ def _finish(problem: Problem) -> None:
         design.review(block, sizes, found, partial(_again, problem), results)
     if "simulations" in block:
         simulate(problem)
+
+
+def _compare(setup: Setup, part: Block, results: Results) -> None:
+    """Answer the question again for each variant of the rows that the design wants beside them."""
+    name = QUESTIONS[setup.question.name].found(setup)
+    for column, variant in DESIGNS[setup.design].variants(part, setup).items():
+        own = Results(len(part))
+        if answered := _answer(setup, variant.without("simulations"), own):
+            _finish(answered)
+            values = own.columns()[name]
+            assert not isinstance(values, Text)
+            results.put(**{column: values})
 
 
 def _again(problem: Problem, rows: Array, words: dict[str, str]) -> Found:

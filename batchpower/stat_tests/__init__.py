@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import product
 
 from batchpower.spec.planning.analysis import Setup
+from batchpower.stat_tests.f import FTest
 from batchpower.stat_tests.joint import JointTest
 from batchpower.stat_tests.rank import RankTest
 from batchpower.stat_tests.shared.test import Test
@@ -14,6 +15,7 @@ from batchpower.stat_tests.z import ZTest
 
 # A row has the first of these whose words it has.
 TESTS: tuple[type[Test], ...] = (
+    FTest,
     JointTest,
     WeakestTest,
     StandardizedTest,

@@ -1,6 +1,6 @@
 """What a design must provide, and the parts that most designs share."""
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
@@ -8,12 +8,13 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from batchpower.arrays import Array
+from batchpower.designs.f_models.base import FModel
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.pricing import Pricing
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
 from batchpower.inference.rounding import Allocation, share_out
-from batchpower.spec.keys.parameters import BY_MARGIN, CONTRAST_NAMES, PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import BY_MARGIN, CONTRAST_NAMES, F_EFFECTS, PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -51,12 +52,20 @@ class Design(ABC):
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         """Turn the design's own ways of saying things into those that the model and the test read."""
+        if "term" in block:
+            return block if "means" in block else _with_f(block, setup, results)
+        results.invalid(
+            any(key in block for key in F_EFFECTS), "A contrast needs means or its own effect: f describes an F test."
+        )
+        if any(key in block for key in F_EFFECTS):
+            return block.adding(sd=np.ones(1), correlation=block.get("correlation", 0))
         if "cohens_d" in block:
             return block.adding(effect=block["cohens_d"], sd=np.ones(1))
         return block.adding(sd=np.ones(1)) if self.finds_d(block, setup) else block
 
     def finds_d(self, block: Block, setup: Setup) -> bool:
-        return "cohens_d" in setup.supplied and "cohens_d" in self.rules.supplied(block.columns, setup.question)
+        supplied = self.rules.supplied(block.columns, setup.question) if "cohens_d" in setup.supplied else ()
+        return "cohens_d" in supplied
 
     def shown(self, block: Block, setup: Setup, found: Found) -> Found:
         """The reverse of `resolve`: the test's results in the terms in which the row was given."""
@@ -81,9 +90,17 @@ class Design(ABC):
             return share_out(block["n_total"], ratios(block, setup))
         return Allocation.of(ratios(block, setup), "floor").sizes(block["n_total"])
 
-    @abstractmethod
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
-        """Build the model, and reject the rows whose inputs cannot work together."""
+        """Build the model of a contrast, and reject the rows whose inputs cannot work together."""
+        raise NotImplementedError
+
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        """The same for an F test, in a design that takes `term` or `omnibus`."""
+        raise NotImplementedError
+
+    def variants(self, block: Block, setup: Setup) -> dict[str, Block]:
+        """Other inputs to compare the rows with. The answer for each goes into the column of that name."""
+        return {}
 
     def unpooled(self, block: Block, setup: Setup) -> str:
         """Why the family's contrasts do not share one variance estimate, if they do not."""
@@ -110,7 +127,7 @@ class Design(ABC):
             return [margin if (row["better"] == "higher") == (alternative == "superiority") else -margin]
         return [row["null_value"]]
 
-    def facts(self, row: Mapping[str, Any]) -> dict[str, Any]:
+    def facts(self, row: Mapping[str, Any], setup: Setup) -> dict[str, Any]:
         """What its phrases need to know of a solved row, beyond the columns."""
         return {}
 
@@ -118,9 +135,23 @@ class Design(ABC):
         """Fill in the coefficients that depend on the sizes."""
         return block
 
-    @abstractmethod
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         """Simulate `count` studies of one row and analyse each, for every contrast in `family`."""
+        raise NotImplementedError
+
+
+def _with_f(block: Block, setup: Setup, results: Results) -> Block:
+    """However the effect of an F test was given, as Cohen's f with an SD of 1."""
+    f = block.get("cohens_f", 1)
+    if "eta_squared" in block:
+        f = np.sqrt(block["eta_squared"] / (1 - block["eta_squared"]))
+    elif "f_squared" in block:
+        f = np.sqrt(block["f_squared"])
+    results.invalid(
+        not setup.question.finds_effect and not any(key in block for key in F_EFFECTS),
+        "An F test needs means, or its effect as cohens_f, eta_squared or f_squared.",
+    )
+    return block.adding(cohens_f=f, sd=np.ones(1))
 
 
 def ratios(block: Block, setup: Setup) -> Array:
@@ -141,12 +172,15 @@ def gained(key: str, edition: int) -> Parameter:
     return replace(PARAMETERS[key], edition=edition)
 
 
+# The keys that only a design with contrasts has.
+CONTRAST_LAYOUT = ("contrast", "factor_contrasts", "factors", "factor_levels", "levels", "groups")
 NO_JOINT_POWER = limited("power_type", "each", "weakest")
 NO_RANKS = limited("test", "t", "z")
 # The defaults of the designs that came with the second edition, which keep the groups in their ratio.
 WHOLE_GROUPS = (limited("rounding", "ratio", "floor"), limited("dropout_by", "group", "total"))
 # The ways to give an effect in a design with one SD.
 EFFECTS = (("means",), ("effect",), ("cohens_d",))
+EFFECTS_WITH_F = (*EFFECTS, *((key,) for key in F_EFFECTS))
 
 
 def common_sd(block: Block) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.designs.shared.design import (
+    CONTRAST_LAYOUT,
     NO_JOINT_POWER,
     WHOLE_GROUPS,
     Design,
@@ -32,17 +33,9 @@ def simple_rules(
     overrides: tuple[Parameter, ...] = (),
     **fields: Any,
 ) -> Rules:
-    contrast_keys = (
-        "contrast",
-        "factor_contrasts",
-        "factors",
-        "factor_levels",
-        "levels",
-        "adjust",
-        "groups",
-        "control",
-    )
-    usual = dict.fromkeys(contrast_keys[:5], "It needs none here. For more than two groups, use design: oneway.")
+    contrast_keys = (*CONTRAST_LAYOUT, "term", "adjust", "control")
+    usual = dict.fromkeys(contrast_keys, "It needs none here. For more than two groups, use design: oneway.")
+    del usual["groups"]
     usual |= {"adjust": _FAMILY, "control": "List the control first: the difference is the second less the first."}
     return Rules(
         name,

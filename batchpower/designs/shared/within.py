@@ -1,36 +1,60 @@
 """The covariance of a subject's repeated measures, in each way that a spec can give it."""
 
+from collections.abc import Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 
-from batchpower.arrays import Array, row_max, row_min
-from batchpower.designs.shared.design import Design, Found, common_sd
+from batchpower.arrays import Array, Text, row_max, row_min, side_by_side
+from batchpower.designs.f_models.base import FModel
+from batchpower.designs.f_models.repeated import CONVENTIONS, repeated_model
+from batchpower.designs.shared.design import Design, Detail, Found, common_sd, limited
 from batchpower.designs.shared.results import Results
 from batchpower.inference import covariance
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import Choice
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 KEYS = (
     *("sd", "variance", "cohens_d", "time_sds", "correlation", "pattern", "correlation_matrix", "covariance"),
-    *("ms_subjects", "ms_error"),
+    *("ms_subjects", "ms_error", *F_EFFECTS, "f_convention", "epsilon"),
 )
 CHOICE = Choice(
     (
         *product(("sd", "variance", "time_sds", "cohens_d"), ("correlation", "correlation_matrix")),
+        *product(F_EFFECTS, ("correlation",)),
+        *zip(F_EFFECTS),
         ("covariance",),
         ("ms_subjects", "ms_error"),
     )
 )
+METHOD = limited("method", "multivariate", "univariate", "greenhouse_geisser", "huynh_feldt")
 NEEDS = {"pattern": ("correlation",)}
 
 
 class WithinSubjects(Design):
     """A design that measures each subject several times."""
 
+    details = (
+        Detail(
+            "The answer under each convention for f",
+            "under_cohen",
+            ("f_convention", "cohens_f", "under_gpower", "under_cohen", "under_spss"),
+            "The same f means a different effect in each. G*Power's leaves the correlation out of f, so it needs one.",
+        ),
+    )
+
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         block = super().resolve(block, setup, results)
+        method = block.word("method")
+        if pools_error(block, setup):
+            block = with_method(block, "univariate", results)
+        elif "term" not in block and method in METHOD.choices[2:]:  # One contrast has no sphericity to correct for.
+            block = with_method(block, "multivariate", results)
         if "correlation_matrix" not in block:
             return block
         sds = block["time_sds"] if "time_sds" in block else common_sd(block)[:, None]
@@ -39,10 +63,60 @@ class WithinSubjects(Design):
         return block.adding(covariance=correlations * sds[:, :, None] * sds[:, None, :])
 
     def result_columns(self, setup: Setup) -> list[str]:
-        return ["sd", "correlation"] if "ms_error" in setup.keys else super().result_columns(setup)
+        compared = [
+            f"under_{name}" for name in CONVENTIONS if "f_convention" in setup.keys and not setup.question.observed
+        ]
+        return [*(["sd", "correlation"] if "ms_error" in setup.keys else super().result_columns(setup)), *compared]
+
+    def term_parts(self, term: str, setup: Setup) -> list[Array]:
+        """A term's orthonormal contrasts of the groups, and of the times."""
+        return setup.terms.parts(term) if setup.times else [np.ones((1, 1)), setup.terms.matrix(term)]
+
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        parts, full = self.term_parts(block.word("term"), setup), None
+        if "means" in block:
+            score_sd(block, parts[1][:1], results)  # This rejects what is not positive definite.
+            full = matrices(block, parts[1].shape[1])
+        return repeated_model(block, setup, parts, full, results)
+
+    def variants(self, block: Block, setup: Setup) -> dict[str, Block]:
+        if "term" not in block or "means" in block or setup.question.observed:
+            return {}
+        return {f"under_{name}": block.adding(f_convention=Text.constant(name)) for name in CONVENTIONS}
+
+    def facts(self, row: Mapping[str, Any], setup: Setup) -> dict[str, Any]:
+        if not row["term"]:
+            return {}
+        a, b = map(len, self.term_parts(row["term"], setup))
+        return {"over_time": b, "nominal_df": (a * b, b * (row["n_total"] - setup.arms))}
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         results.put(**derived(block, setup.times or setup.means))
+
+
+def check_convention(inputs: Inputs, log: Log) -> None:
+    if inputs.question.observed and "ms_error" in inputs and inputs.words("method") - {"univariate"}:
+        message = "mean squares give only the univariate test, so their rows use that"
+        log.note(inputs.places["method"], message, "For another test, give the observed covariance.")
+    asks_f = "term" in inputs or OMNIBUS in inputs.words("contrast")
+    if "eta_squared" in inputs and "f_convention" not in inputs:
+        remedy = (
+            "Add f_convention: spss for a partial eta squared from an ANOVA table. The others are cohen and gpower."
+        )
+        log.error(inputs.places["eta_squared"], "eta_squared has three meanings for repeated measures", remedy)
+    elif (
+        asks_f
+        and "means" not in inputs
+        and "correlation" not in inputs
+        and "gpower" in inputs.words("f_convention", "gpower")
+    ):
+        remedy = "Add it, or add f_convention: cohen or spss, whose f has the correlation built in."
+        log.error(inputs.places.get("cohens_f", inputs.place), "G*Power's convention for f needs correlation", remedy)
+
+
+def with_method(block: Block, method: str, results: Results) -> Block:
+    results.put_words("method", METHOD.choices, np.array([METHOD.choices.index(method)]))
+    return block.adding(method=Text.constant(method))
 
 
 def pools_error(block: Block, setup: Setup) -> bool:
@@ -93,15 +167,16 @@ def compound_symmetric(block: Block, times: int) -> Array:
     return (row_max(sds) == row_min(sds)) & (covariance.lag_correlation(pattern, correlation, times - 1) == correlation)
 
 
-def matrix(row: Block, times: int) -> Array:
-    """Σ of one row, in full."""
-    if "covariance" in row:
-        return row["covariance"][0]
-    sds, pattern, correlation = _pattern(row, times)
-    by_lag = np.array([covariance.lag_correlation(pattern, correlation, lag)[0] for lag in range(times)])
-    return np.outer(sds[0], sds[0]) * by_lag[np.abs(np.subtract.outer(np.arange(times), np.arange(times)))]
+def matrices(block: Block, times: int) -> Array:
+    """Σ of each row, in full."""
+    if "covariance" in block:
+        return block["covariance"]
+    sds, pattern, correlation = _pattern(block, times)
+    by_lag = side_by_side(covariance.lag_correlation(pattern, correlation, lag) for lag in range(times))
+    lags = np.abs(np.subtract.outer(np.arange(times), np.arange(times)))
+    return sds[:, :, None] * sds[:, None, :] * by_lag[:, lags]
 
 
 def loadings(row: Block, coefficients: Array) -> Array:
     """A subject's contrasts as combinations of independent standard normals."""
-    return np.einsum("kt,tz->kz", coefficients, np.linalg.cholesky(matrix(row, coefficients.shape[1])))
+    return np.einsum("kt,tz->kz", coefficients, np.linalg.cholesky(matrices(row, coefficients.shape[1])[0]))

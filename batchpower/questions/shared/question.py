@@ -44,6 +44,10 @@ class Question(ABC):
     def answer(self, analysis: Analysis) -> str:
         """The column that answers it."""
 
+    def found(self, setup: Setup) -> str:
+        """The column that a variant of a row is compared by."""
+        return self.rules.supplies or "power"
+
     def main_results(self, analysis: Analysis) -> list[str]:
         """The few results that a compact table shows, if the analysis has them."""
         setup = analysis.setup

@@ -65,7 +65,7 @@ class Narrator:
         """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
         values: Row = defaultdict(lambda: None, row or {})
         test, design = test or choose_test(values.get), self.counts.design
-        values.update(design.facts(values) if row else {})
+        values.update(design.facts(values, self.counts.analysis.setup) if row else {})
         values["fixed_sizes"] = json.loads(values["fixed_sizes"] or "null")
         context = self.context | {
             "r": values,
@@ -88,6 +88,8 @@ class Narrator:
     def method(self) -> str:
         """How the analysis was computed. A sentence that several of its tests share stands once."""
         whole, tests = self.about(), possible_tests(self.counts.analysis.setup)
-        speakers = [whole.design, *(self.about(test=test).test for test in tests), whole.question, whole.say]
-        sentences = (sentence for speaker in speakers for sentence in re.split(r"(?<=\.) ", speaker.method()))
+        own = [self.about(test=test).test for test in tests]
+        texts = [*(test.design_method() for test in own), *(test.method() for test in own)]
+        texts += [whole.question.method(), whole.say.method()]
+        sentences = (sentence for text in texts for sentence in re.split(r"(?<=\.) ", text))
         return " ".join(filter(None, dict.fromkeys(sentences)))

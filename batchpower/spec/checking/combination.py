@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from batchpower.arrays import Array
+from batchpower.spec.checking.kinds import unused_by_tests
 from batchpower.spec.errors import Log, Place, listed
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS
@@ -33,7 +34,8 @@ def settle_keys(
         _drop_family_keys(inputs, inherited, rules, log)
     _drop_unasked(inputs, inherited, rules, questions, log)
     _drop_outranked(inputs, inherited, rules)
-    _check_hypothesis(inputs, log)
+    if "t" in rules.tests:
+        _check_hypothesis(inputs, log)
     own = {key for key in inputs.places if key in inputs.settings or inputs.unreadable(key)}
     _report_rivals(own, inputs, rules, log)
     patterns = _patterns(inputs, own, rules)
@@ -88,6 +90,9 @@ def _drop_family_keys(inputs: Inputs, inherited: set[str], rules: Rules, log: Lo
 def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log) -> None:
     question = inputs.question
     for key in [key for key in inputs.places if not rules.asks(key, question)]:
+        if not rules.tests_use(key):
+            _drop(inputs, key, inherited, log, *unused_by_tests(key, rules))
+            continue
         solved = rules.solves(key, question)
         message = f"{key} is both given and solved for" if solved else f"{key} has no meaning"
         uses = listed([other.name for other in questions if rules.asks(key, other)])

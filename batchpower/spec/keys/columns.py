@@ -78,15 +78,19 @@ RESULTS = (
     Column("balanced_power", "number", "Balanced power", "The power of that balanced design.", "power"),
     Column("weakest_contrast", "text", "Weakest contrast", "The contrast of the family with the least power.",
            edition=2),
-    Column("statistic", "number", "t statistic", "The observed test statistic."),
+    Column("statistic", "number", "Test statistic", "The observed t, z or F."),
     Column("p_value", "number", "p-value", "The p-value, adjusted for the family with `adjust`.", "p"),
     Column("ci_low", "number", "Lower limit",
            "The lower limit of the interval that matches the test: `-inf` for `less`, and at 1 - 2α for equivalence.",
            measured=True),
     Column("ci_high", "number", "Upper limit", "The upper limit of that interval: `inf` for `greater`.", measured=True),
     Column("ssm", "number", "Sum of squares of the means", "The squared contrast slope times Σc²."),
-    Column("ncp_f", "number", "Noncentrality of F", "The square of `ncp`."),
-    Column("critical_f", "number", "Critical F", "The square of `critical_value`."),
+    Column("ncp_f", "number", "Noncentrality of F", "The noncentrality of the F test. In `trend`, `ncp` squared."),
+    Column("critical_f", "number", "Critical F", "The value of F beyond which the test rejects."),
+    Column("df_numerator", "number", "Numerator degrees of freedom", "Those of an F test. `df` is its denominator's.",
+           edition=2),
+    *(Column(f"under_{name}", "number", f"Answer by {whose} f", f"The answer if `f_convention` were `{name}`.",
+             edition=2) for name, whose in (("gpower", "G*Power's"), ("cohen", "Cohen's"), ("spss", "SPSS's"))),
     Column("fitted_means", "vector", "Fitted means", "The means on the fitted line, at each level.", measured=True),
     Column("contrast_slope_se", "number", "SE of the contrast slope", "The standard error of `contrast_slope`."),
     Column("intercept", "number", "Intercept", "The fitted mean at level 0."),
@@ -127,6 +131,7 @@ def is_reserved(name: str, edition: int) -> bool:
 RESULT_ORDER = """
     multiplier n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
     optimality formula_sizes balanced_n balanced_cost balanced_power
-    weakest_contrast effect cohens_d se df ncp critical_value effect_size statistic p_value ci_low ci_high
+    weakest_contrast effect cohens_d se df ncp critical_value effect_size df_numerator ncp_f critical_f cohens_f
+    statistic p_value ci_low ci_high
     ... sim_power sim_low sim_high sim_alpha status message
 """.split()  # noqa: SIM905

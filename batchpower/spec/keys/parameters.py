@@ -1,12 +1,12 @@
 """The one table of a study's keys. The schema, the reference, the error hints and the glossary all come from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from batchpower.spec import limits
 
 Rank = Literal["fixed", "scalar", "vector", "matrix"]
-Kind = Literal["number", "whole", "word", "text", "names", "mapping"]
+Kind = Literal["number", "whole", "word", "term", "text", "names", "mapping"]
 # What a key is for, if only some questions use it. Each question lists the roles that it takes.
 Role = Literal["size", "allocation", "rounding", "limit", "target", "budget", "search", "planning", "observed"]
 
@@ -17,6 +17,7 @@ PLOT_ROLES = ("x", "color", "panel")
 POLYNOMIALS = ("linear", "quadratic", "cubic", "quartic", "polynomial")
 # The contrast of an analysis that gives none.
 DIFFERENCE = "difference"
+OMNIBUS = "omnibus"
 CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "successive", "pairwise")
 
 # The alternatives that are stated by a margin and the direction that is better.
@@ -34,7 +35,7 @@ class Parameter:
     `label` is its plain name in reports, and `style` its number format. A `share` may be typed as a percentage.
     `edition` counts the releases that added keys: see `spec.planning.editions`. A `measured` key is in the
     outcome's unit. `only_with` is a word key, and then the words of it without which this key has no meaning.
-    `spellings` pairs other names with the choices that they stand for.
+    `spellings` pairs other names with the choices that they stand for. `tests` is the one kind of test that uses it.
     """
 
     key: str
@@ -56,6 +57,7 @@ class Parameter:
     column: str = ""
     edition: int = 1
     measured: bool = False
+    tests: Literal["", "t", "F"] = ""
     only_with: tuple[str, ...] = ()
     spellings: tuple[tuple[str, str], ...] = ()
 
@@ -145,10 +147,13 @@ _TABLE = (
               "The contrast's true value, given in place of `means`. For `trend`, the slope. "
               "For `one_sample`, the mean less `null_value`.", "5", measured=True),
     Parameter("contrast", "vector", "number", "Contrast", "Coefficients that sum to 0, or a contrast's name.",
-              "[-1, 0, 1]", choices=(*CONTRAST_NAMES, "most_powerful", "average"), per="group"),
+              "[-1, 0, 1]", choices=(*CONTRAST_NAMES, "most_powerful", "average", OMNIBUS), per="group"),
     Parameter("factor_contrasts", "scalar", "mapping", "Factor contrasts",
               "In place of `contrast`: coefficients, a contrast's name or a level for each factor. "
               "A factor left out is averaged over.", "{drug: [-1, 1], dose: linear}", choices=CONTRAST_NAMES),
+    Parameter("term", "scalar", "term", "Term",
+              "In place of a contrast, an F test: a factor, factors joined by `*`, or `all`. "
+              "For `mixed`: `group`, `time`, `interaction` or `all`.", "drug*dose", edition=2, tests="F"),
     Parameter("levels", "vector", "number", "Levels",
               "The numeric level of each group or time, for polynomial contrasts. By default, equally spaced.",
               "[0, 10, 30]", per="group"),
@@ -203,6 +208,26 @@ _TABLE = (
               "18", above=0, measured=True),
     Parameter("cohens_d", "scalar", "number", "Cohen's d",
               "The effect over the SD, in place of both. Margins are then in SDs.", "0.5", edition=2),
+    Parameter("cohens_f", "scalar", "number", "Cohen's f",
+              "An F test's effect, in place of the means and the SD: the SD of the means over that within groups.",
+              "0.25", least=0, edition=2, tests="F"),
+    Parameter("eta_squared", "scalar", "number", "Partial η²", "The same effect as f²/(1 + f²).", "0.06", least=0,
+              below=1, share=True, edition=2, tests="F"),
+    Parameter("f_squared", "scalar", "number", "Cohen's f²", "The square of `cohens_f`.", "0.15", least=0, edition=2,
+              tests="F"),
+    Parameter("f_convention", "scalar", "word", "Convention for f",
+              "Whose f it is, for repeated measures. `gpower` needs `correlation`, and the other two have it built in.",
+              "spss", "gpower", choices=("gpower", "cohen", "spss"), edition=2, tests="F",
+              spellings=(("g*power", "gpower"),)),
+    Parameter("epsilon", "scalar", "number", "Nonsphericity ε", "The nonsphericity, for an effect that is given as f.",
+              "0.75", 1, above=0, most=1, edition=2, tests="F"),
+    Parameter("predictors", "scalar", "whole", "Predictors", "The number of predictors in the full model.", "5",
+              least=1, most=100_000, edition=2),
+    Parameter("tested_predictors", "scalar", "whole", "Tested predictors",
+              "How many of them are tested. By default, all.", "2", least=1, most=100_000, edition=2),
+    Parameter("r_squared_change", "scalar", "number", "Change in R²",
+              "The part of the full model's `r_squared` that the tested predictors add.", "0.05", least=0, below=1,
+              share=True, edition=2),
     Parameter("mean", "scalar", "number", "Mean", "The mean that is compared with `null_value`.", "105", edition=2,
               measured=True),
     Parameter("sd_difference", "scalar", "number", "SD of the differences",
@@ -219,8 +244,10 @@ _TABLE = (
               least=0, below=1, share=True),
     Parameter("method", "scalar", "word", "Method",
               "For `ancova`: `exact` (default), `simpson` or `fixed`. "
-              "For `repeated`: `multivariate` (default) or `univariate`.", "exact",
-              choices=("exact", "simpson", "fixed", "multivariate", "univariate")),
+              "For `repeated`: `multivariate` (default) or `univariate`; its F test, and that of `mixed`, also take "
+              "`greenhouse_geisser` and `huynh_feldt`.", "exact",
+              choices=("exact", "simpson", "fixed", "multivariate", "univariate", "greenhouse_geisser", "huynh_feldt"),
+              spellings=(("gg", "greenhouse_geisser"), ("hf", "huynh_feldt"))),
     Parameter("group_sds", "vector", "number", "Group SDs", "The standard deviation in each group.", "[2, 2, 3]",
               above=0, per="group", measured=True),
     Parameter("group_variances", "vector", "number", "Group variances",
@@ -277,7 +304,12 @@ _TABLE = (
 )
 # fmt: on
 
-PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
+_OF_CONTRASTS = (
+    *("alternative", "null_value", "bounds", "margin", "better", "test", "effect", "cohens_d", "adjust", "power_type"),
+    *("control", "levels", "factor_levels", "time_levels", "scale", "standardized_effect"),
+)
+PARAMETERS = {row.key: replace(row, tests="t") if row.key in _OF_CONTRASTS else row for row in _TABLE}
+F_EFFECTS = ("cohens_f", "eta_squared", "f_squared")
 _KEYS = tuple(PARAMETERS)
 # The table lists the keys of every design first. Those from `sd` on belong to the designs that name them.
 COMMON_KEYS = _KEYS[: _KEYS.index("sd")]
@@ -288,6 +320,7 @@ ENROLMENT_KEYS = {"dropout", "dropout_by"}
 LATER_WORDS = {
     "alternative": {"one-sided": 2, "non-inferiority": 2, "superiority": 2},
     "power_type": {"weakest": 2},
-    "contrast": {DIFFERENCE: 2},
+    "contrast": {DIFFERENCE: 2, OMNIBUS: 2},
+    "method": {"greenhouse_geisser": 2, "huynh_feldt": 2},
 }
 LATEST = max(parameter.edition for parameter in _TABLE)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import COMMON_KEYS, PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import COMMON_KEYS, F_EFFECTS, PARAMETERS, Parameter
 from batchpower.spec.keys.question_rules import QuestionRules
 
 Options = tuple[tuple[str, ...], ...]
@@ -46,7 +46,8 @@ class Rules:
 
     `groups` is the number of means, if the design fixes it. `advice` is what to do in place of a key that it lacks.
     `noun` is what it calls the tested quantity. A design whose `null_value` is a `reference` measures margins from it.
-    With `lone_sd`, an SD that is solved for needs no other key of the spread.
+    With `lone_sd`, an SD that is solved for needs no other key of the spread. An analysis narrows `tests` to the kinds
+    that it has, and lists as `idle` the further keys that those have no use for.
     """
 
     name: str
@@ -67,6 +68,8 @@ class Rules:
     noun: str = "contrast"
     reference: bool = False
     lone_sd: bool = False
+    tests: frozenset[str] = frozenset({"t", "F"})
+    idle: frozenset[str] = frozenset()
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -79,10 +82,10 @@ class Rules:
 
     @cached_property
     def all_choices(self) -> tuple[Choice, ...]:
-        contrasts = [key for key in ("contrast", "factor_contrasts") if key in self.parameters]
+        contrasts = [key for key in ("contrast", "factor_contrasts", "term") if key in self.parameters]
         return (
             self.effect,
-            one_of(*contrasts, required=bool(contrasts) and not self.fixed_contrast),
+            one_of(*contrasts, required="contrast" in contrasts and not self.fixed_contrast),
             one_of("bounds", "margin", required=False),
             *(self._one_with(role) for role in ("size", "target", "budget")),
             *self.choices,
@@ -106,23 +109,28 @@ class Rules:
         sizes = self.parameters[key].role == "size" and not question.sized
         return effect or supplied or sizes or key in question.solves
 
+    def tests_use(self, key: str) -> bool:
+        return self.parameters[key].tests in ("", *self.tests) and key not in self.idle
+
     def asks(self, key: str, question: QuestionRules) -> bool:
         """Whether the question uses the key."""
-        rival = key in self.rivals(question.supplies)
+        rival = key in self.rivals(question.supplies) or not self.tests_use(key)
         return self.parameters[key].role in (None, *question.roles) and not self.solves(key, question) and not rival
 
     def supplied(self, keys: Collection[str], question: QuestionRules) -> set[str]:
-        """What the question finds in place of a key that is missing. With no means and no SD, an effect is a d."""
-        standardized = (
-            question.finds_effect and "cohens_d" in self.parameters and self.rivals("cohens_d").isdisjoint(keys)
-        )
-        return ({question.supplies} - {""}) | ({"cohens_d"} if standardized else set())
+        """What the question finds in place of a key that is missing. With no means, an effect is an f, or a d."""
+        found = {question.supplies} - {""}
+        if question.finds_effect and "means" not in keys:
+            wanted = ("cohens_f", *["cohens_d"] * self.rivals("cohens_d").isdisjoint(keys))
+            found |= {key for key in wanted if key in self.parameters and self.tests_use(key)}
+        return found
 
     def companions(self, key: str, question: QuestionRules) -> tuple[str, ...]:
         common = {
             "multiplier": ("means",),
             "dropout_by": ("dropout",),
             "factor_levels": ("factors",),
+            **dict.fromkeys(("f_convention", "epsilon"), F_EFFECTS),
             "cost_by": ("dropout",),
             "seed": ("simulations",),
             "factor_contrasts": ("factors",),
@@ -134,11 +142,13 @@ class Rules:
     def lonely(self, key: str, keys: Collection[str], question: QuestionRules) -> bool:
         """Whether the key lacks a companion that it needs."""
         companions = self.companions(key, question)
-        return bool(companions) and not any(companion in keys for companion in companions)
+        return bool(companions) and {*keys, *self.supplied(keys, question)}.isdisjoint(companions)
 
     def missing(self, keys: Collection[str], question: QuestionRules) -> list[tuple[str, str]]:
         """For each choice that the keys leave open, what is missing in words, and a key to show as an example."""
         found, supplied = [], self.supplied(keys, question)
+        if "t" in self.tests:  # The contrasts need more than the F test beside them.
+            supplied.discard("cohens_f")
         barred = {rival for key in keys for rival in self.rivals(key)} - set(keys)
         for choice in self.all_choices:
             given = {key for key in choice.keys if key in keys or key in supplied}

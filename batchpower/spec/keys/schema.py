@@ -126,6 +126,8 @@ def _shape(parameter: Parameter) -> Json:
             "enum": [*parameter.choices, *(name for name, choice in parameter.spellings if choice in parameter.choices)]
         }
         return word if parameter.rank == "fixed" else _list_or(word, word)
+    if parameter.kind == "term":
+        return _list_or(LABEL, LABEL)
     if parameter.kind == "mapping":
         return _mapping_shape(parameter)
     if parameter.rank == "fixed":

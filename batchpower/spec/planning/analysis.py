@@ -7,17 +7,19 @@ from pathlib import Path
 
 from batchpower.spec import limits
 from batchpower.spec.checking.combination import settle_keys
+from batchpower.spec.checking.kinds import narrow_to_tests
 from batchpower.spec.checking.lengths import settle_lengths
 from batchpower.spec.checking.slips import note_slips
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
-from batchpower.spec.keys.parameters import DIFFERENCE, PARAMETERS
+from batchpower.spec.keys.parameters import DIFFERENCE, OMNIBUS, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Catalogue, Rules
 from batchpower.spec.planning.contrast_axis import Layout, expand_contrasts, layout_of
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
 from batchpower.spec.planning.planner import Expanded, plan
+from batchpower.spec.planning.terms import Terms, expand_terms
 from batchpower.spec.planning.wording import Wording
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.tables.scenarios import listed_scenarios, table_scenarios
@@ -29,7 +31,7 @@ class Setup:
 
     `means` is the length of a contrast, and `arms` the number of groups. `keys` are all that some row has, and `words`
     has every value of each word key. `simulations` is the most that any row asks for. `supplied` are the keys that
-    the question finds for some row.
+    the question finds for some row, and `inherited` those that only `defaults` gave.
     """
 
     name: str
@@ -44,6 +46,8 @@ class Setup:
     equal_groups: bool
     simulations: float
     supplied: frozenset[str]
+    inherited: frozenset[str]
+    terms: Terms
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,14 @@ def build_analysis(
         remedy = f"Use {listed([question.name for question in questions])}."
         log.error(inputs.places["solve_for"], message, remedy)
         return None
+    rules = narrow_to_tests(inputs, inherited, rules)
+    if (
+        "F" in rules.tests
+        and not any(map(inputs.unreadable, inputs.places))
+        and (inputs.question.free_sizes or inputs.question.supplies == "margin")
+    ):
+        log.error(inputs.places["solve_for"], *_refusal_for_f(inputs.question))
+        return None
     patterns = settle_keys(inputs, inherited, rules, questions, log)
     for check in catalogue.checks:
         check(inputs, log)
@@ -117,6 +129,7 @@ def build_analysis(
     if "control" in inherited and not inputs.words("contrast") & {"vs_control", DIFFERENCE} and not factors:
         del inputs.places["control"], inputs.settings["control"]
     expanded = _expand(inputs, log)
+    terms = expand_terms(inputs, rules, log)
     if rules.check:
         rules.check(inputs, log)
     if len(log.errors) > errors or any(inputs.unreadable(key) for key in inputs.places):
@@ -129,6 +142,8 @@ def build_analysis(
     keys = frozenset(grid.names)
     words = {key: frozenset([str(p.default)] * bool(p.default)) for key, p in PARAMETERS.items() if p.kind == "word"}
     words |= {key: frozenset(inputs.words(key, rules.default(key, inputs))) for key in words if key in rules.parameters}
+    named = {*inputs.words("term", rules.default("term", inputs) if "term" in rules.parameters else None)}
+    words["term"] = frozenset(named | inputs.words("contrast") & {OMNIBUS} | ({""} if "t" in rules.tests else set()))
     arms = inputs.lengths[rules.lengths["arm"]]
     uneven = any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
     setup = Setup(
@@ -148,6 +163,8 @@ def build_analysis(
             or (rules.edition > 1 and "n_total" in keys)
             or inputs.question.free_sizes
         ),
+        inherited=frozenset(key for key in inherited if all(one.codes is None for one in inputs.all(key))),
+        terms=terms,
         supplied=frozenset(key for pattern in patterns for key in rules.supplied(pattern.keys, inputs.question)),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )
@@ -157,6 +174,14 @@ def build_analysis(
     wording = Wording.of(inputs, rules, setup.keys | setup.supplied)
     grid = replace(grid, axes=tuple(replace(axis, described=wording.describe(axis.name)) for axis in grid.axes))
     return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file, wording)
+
+
+def _refusal_for_f(question: QuestionRules) -> tuple[str, str]:
+    reason = "The cheapest design would empty the middle groups." if question.free_sizes else "It has no margin."
+    return (
+        f"solve_for: {question.name} has no meaning for an F test",
+        f"{reason} Solve for sample_size, or test a contrast.",
+    )
 
 
 def _expand(inputs: Inputs, log: Log) -> Expanded:

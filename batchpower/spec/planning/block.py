@@ -29,8 +29,8 @@ class Block:
         assert not isinstance(column, Text)
         return column
 
-    def get(self, key: str, default: float) -> Array:
-        return self[key] if key in self.columns else np.array([float(default)])
+    def get(self, key: str, default: Array | float) -> Array:
+        return self[key] if key in self.columns else np.atleast_1d(np.asarray(default, dtype=float))
 
     def optional(self, key: str) -> Array | None:
         return self.__getitem__(key) if key in self.columns else None
@@ -42,6 +42,9 @@ class Block:
 
     def adding(self, **columns: Array | Text) -> "Block":
         return Block(self.numbers, self.columns | columns)
+
+    def without(self, *keys: str) -> "Block":
+        return Block(self.numbers, {key: column for key, column in self.columns.items() if key not in keys})
 
     def take(self, rows: Array | slice) -> "Block":
         columns = self.columns.items()
@@ -58,7 +61,7 @@ class Block:
         kind = np.zeros(1, dtype=np.int64)
         for key, column in self.columns.items():
             if isinstance(column, Text):
-                varying = column.codes if key in PARAMETERS and PARAMETERS[key].kind == "word" else None
+                varying = column.codes if key in PARAMETERS and PARAMETERS[key].kind in ("word", "term") else None
             else:
                 varying = missing_rows(column)
             if varying is not None and varying.min() != varying.max():

@@ -13,7 +13,7 @@ from batchpower.inference.contrasts import expand, on_levels
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
 from batchpower.spec.inputs import Inputs, Setting
-from batchpower.spec.keys.parameters import CONTRAST_NAMES, DIFFERENCE, POLYNOMIALS
+from batchpower.spec.keys.parameters import CONTRAST_NAMES, DIFFERENCE, OMNIBUS, POLYNOMIALS
 from batchpower.spec.reading.names import match, suggest
 from batchpower.spec.reading.numerals import looks_numeric, read_number, show, split_list
 
@@ -21,12 +21,13 @@ Factors = Mapping[str, Sequence[str]]
 
 
 class Contrast(NamedTuple):
-    """`coefficients` is None for the most powerful contrast. `parts` is a factorial contrast as it was asked for."""
+    """`coefficients` is None where it has none of its own. `parts` is a factorial contrast as it was asked for."""
 
     label: str
     coefficients: list[float] | None
     degree: int = 0
     parts: str = ""
+    term: str = ""
 
 
 class Layout(NamedTuple):
@@ -69,6 +70,8 @@ def _check_count(contrasts: int, size: int) -> None:
 
 def _named(name: str, names: Sequence[str], control: str = "") -> list[Contrast]:
     reference = match(control, names)
+    if name == OMNIBUS:
+        return [Contrast(name, None, term=name)]
     if name == DIFFERENCE:
         if len(names) != 2:
             many = "Add contrast: omnibus to test them all at once, or vs_control to compare each with the first."

@@ -33,7 +33,7 @@ def read_analysis(
         if edition == LATEST or (analysis and not trial.errors and used <= edition):
             break
         edition += 1
-    for key in sorted(unseen):
+    for key in sorted(key for key in unseen if rules.parameters[key].tests != "F"):
         message = f"the {rules.name} design passes by the default {key}, as it did before it took that key"
         trial.note(node.value[key].key_place, message, f"To use it there, give {key} in the analysis.")
     log.errors += trial.errors

@@ -25,7 +25,9 @@ class Family:
     def of(cls, inputs: Inputs, expanded: Expanded) -> "Family":
         if "adjust" not in inputs and "power_type" not in inputs:  # No row uses it, so scenarios need no comparing.
             return cls({})
-        found = {"contrast": _members(inputs, expanded, "contrast", "factor_contrasts")}
+        found = {
+            "contrast": [one for one in _members(inputs, expanded, "contrast", "factor_contrasts") if not one.term]
+        }
         found["time_contrast"] = _members(inputs, expanded, "time_contrast")
         unknown = [np.nan] * inputs.lengths["group"]
         filled = {k: [one._replace(coefficients=one.coefficients or unknown) for one in v] for k, v in found.items()}

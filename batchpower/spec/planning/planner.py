@@ -55,6 +55,8 @@ def _values(setting: Setting, expanded: Expanded, inputs: Inputs, rules: Rules) 
     whole_family = key == "contrast" and inputs.words("power_type") - {"each"}
     if (any(contrast.label for contrast in contrasts) or whole_family) and not rules.fixed_contrast:
         values[f"{key}_label"] = Text.of([contrast.label for contrast in contrasts])
+    if any(contrast.term for contrast in contrasts):
+        values["term"] = Text.of([contrast.term for contrast in contrasts])
     if setting.parameter.key == "factor_contrasts":
         values["factor_contrasts"] = Text.of([contrast.parts for contrast in contrasts])
     return values | {
@@ -120,7 +122,7 @@ def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str
         used = (
             rules.asks(key, inputs.question)
             and accompanied
-            and (bearing.get(key, parameter.edition == 1) or key in inputs)
+            and (bearing.get(key, parameter.edition == 1 or parameter.tests == "F") or key in inputs)
         )
         if default is not None and key not in inputs.settings and used:
             found[key] = default

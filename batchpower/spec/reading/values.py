@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
-from batchpower.spec.keys.parameters import PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import OMNIBUS, PARAMETERS, Parameter
 from batchpower.spec.reading.names import choose, match, spelt, suggest
 from batchpower.spec.reading.nodes import Node
 from batchpower.spec.reading.numerals import as_thousands, check_list_commas, looks_numeric, read_number, split_list
@@ -80,6 +80,9 @@ class ValueReader:
             return self._each(self.one, node) if nested or isinstance(node.value, list) else self.one(node)
         if self.parameter.kind == "word":
             return self._words(node)
+        if self.parameter.kind == "term":
+            several = isinstance(node.value, list) or re.search("[,;]", str(self._single(node)))
+            return self._names(node) if several else self._text(node)
         if self.parameter.rank == "scalar":
             return self._scalars(node)
         if isinstance(node.value, str) and self._lists_vectors(pieces := re.split(" ?[,;] ?", node.value)):
@@ -105,7 +108,7 @@ class ValueReader:
             return self._by_factor(self._factor_part, node)
         if self.parameter.rank in ("vector", "matrix"):
             return self._vector(node) if self.parameter.rank == "vector" else self._matrix(node)
-        readers = {"word": self._word, "text": self._text, "names": self._names}
+        readers = {"word": self._word, "text": self._text, "term": self._text, "names": self._names}
         return readers.get(self.parameter.kind, self._number)(node)
 
     def _single(self, node: Node) -> str | float:
@@ -121,7 +124,10 @@ class ValueReader:
     def _word(self, node: Node) -> Node:
         typed, general = str(self._single(node)), PARAMETERS.get(self.parameter.key, self.parameter)
         if (word := spelt(typed, general.choices, general.spellings)) and word not in self.parameter.choices:
-            raise Unreadable(f"{word} has no meaning for this design", f"Use {listed(self.parameter.choices)}.")
+            instead = " For an F test in mixed, use term: group, time or interaction." * (word == OMNIBUS)
+            raise Unreadable(
+                f"{word} has no meaning for this design", f"Use {listed(self.parameter.choices)}.{instead}"
+            )
         return node.holding(choose(typed, self.parameter.choices, self.parameter.spellings))
 
     def _text(self, node: Node) -> Node:

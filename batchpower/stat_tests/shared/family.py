@@ -15,6 +15,7 @@ from batchpower.designs.shared.results import Results
 from batchpower.inference.roots import find_root, probit
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import OMNIBUS
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.contrast import ContrastTest
@@ -51,6 +52,8 @@ class FamilyTest(ContrastTest):
                 f"power_type {min(whole)} needs one family for all scenarios",
                 "Give the contrasts in the analysis.",
             )
+        if OMNIBUS in inputs.words("contrast") and "each" not in inputs.words("power_type", "each"):
+            log.error(place, "omnibus is no member of the family", "Ask for it in an analysis of its own.")
         times = inputs.settings.get("time_contrast")
         named = inputs.words("time_contrast") & {"polynomial", "vs_control", "successive", "pairwise"}
         if times and (times.size > 1 or named) and len(inputs.words("power_type", "each")) > 1:

@@ -43,8 +43,9 @@ class Test(Rows, ABC):
 
     # The words that make this a row's test.
     chosen_by: ClassVar[dict[str, tuple[str, ...]]] = {}
-    # The columns of `statistics`.
+    # The columns of `statistics`, and those that its table has so that scripts find them.
     columns: ClassVar[tuple[str, ...]]
+    empty_columns: ClassVar[tuple[str, ...]] = ()
     # The rough time of one row's power.
     seconds: ClassVar[float] = 1e-6
 
