@@ -222,3 +222,25 @@ def test_the_users_words_reach_every_report_as_text(tmp_path):
     assert "SD, =pain &lt;i&gt; ($mm$)" in (folder / "two_sample.svg").read_text("utf-8")
     cells = [cell for sheet in openpyxl.load_workbook(folder / "results.xlsx") for line in sheet.rows for cell in line]
     assert "SD ($mm$)" in [cell.value for cell in cells] and all(cell.data_type != "f" for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"solve_for": "effect", "n": 50}, "margin is read in standard deviations"),
+        ({"effect": 0, "sd": 9, "scenarios": [{"label": "a"}, {"cohens_d": 0.1}]}, "read in standard deviations"),
+        ({"means": [12, 10], "sd": 5, "group_names": ["new", "standard"]}, "List the control first"),
+        ({"effect": 0, "sd": 9, "fixed_sizes": ["free", 90], "allocation": "2:1"}, "one free group"),
+    ],
+)
+def test_a_trap_gets_a_note(caplog, keys, words):
+    base = {"design": "two_sample", "solve_for": "sample_size", "power": 0.8, "alternative": "non-inferiority"}
+    batchpower.solve(**base | keys, margin=5)
+    assert words in caplog.text
+
+
+def test_solved_values_are_printed_with_the_digits_that_matter():
+    keys = {"design": "one_sample", "solve_for": "margin", "power": 0.8, "alternative": "equivalence", "n": 50}
+    assert "between 999.793 and 1000.207" in statements(**keys, mean=1000.1, null_value=1000, sd=0.3)[0]
+    keys = {"design": "two_sample", "solve_for": "alpha", "power": 0.8, "test": "rank", "n": 4}
+    assert "0.02858 or higher" in statements(**keys, cohens_d=3)[0]  # It is 2/70.

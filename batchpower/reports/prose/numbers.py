@@ -45,7 +45,15 @@ def typed(value: float) -> str:
     return text if "/" in text or float(f"{value:.10g}") == value else number(value)
 
 
+def rounded_up(value: float) -> str:
+    """A computed least value, which rounding must not lower."""
+    scale = 10.0 ** (3 - math.floor(math.log10(value)))
+    return number(math.ceil(value * scale - 1e-6) / scale)
+
+
 def with_unit(text: str, unit: str) -> str:
+    if text in ("1", "-1") and re.fullmatch("(second|minute|hour|day|week|month|year|point|unit|degree)s", unit):
+        unit = unit[:-1]
     return f"{text}{' ' * (unit not in ('', '%', '°'))}{unit}"
 
 

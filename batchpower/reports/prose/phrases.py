@@ -36,6 +36,7 @@ def environment() -> jinja2.Environment:
         "round_off",
         "p_relation",
         "typed",
+        "rounded_up",
         "with_unit",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
@@ -46,6 +47,7 @@ def environment() -> jinja2.Environment:
         "number": numbers.number,
         "money": numbers.money,
         "typed": numbers.typed,
+        "beside": numbers.beside,
         "enrolled": enrolled_by_group,
     }
     return templates

@@ -110,7 +110,7 @@ def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: 
             message = f"{key} has no meaning unless the {other} is {listed(words)}"
             _drop(inputs, key, inherited, log, message, f"Add {other}: {words[0]}, or remove {key}.")
     alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
-    referred = rules.reference and not (alternatives == {"equivalence"} and "bounds" in inputs)
+    referred = rules.reference and not (alternatives == {"equivalence"} and "bounds" in inputs and "mean" in inputs)
     if "null_value" in inputs and alternatives <= {"equivalence", *BY_MARGIN} and alternatives and not referred:
         remedy = "Give only `bounds`." if "bounds" in inputs else "Give a positive `margin` in its place."
         _drop(inputs, "null_value", inherited, log, f"null_value has no meaning for {min(alternatives)}", remedy)

@@ -18,9 +18,9 @@ _REASONS = {
 
 def narrow_to_tests(inputs: Inputs, inherited: set[str], rules: Rules) -> Rules:
     """An analysis's own contrast or term outranks a default one."""
-    keys = [key for key in ("contrast", "factor_contrasts", "term") if key in inputs]
+    keys = [key for key in ("contrast", "factor_contrasts", "time_contrast", "term") if key in inputs]
     if own := [key for key in keys if key not in inherited and key in inputs.settings]:
-        keys = [key for key in keys if key in own or key not in inherited]
+        keys = [key for key in keys if key not in inherited or rules.rivals(key).isdisjoint(own)]
     kinds = {"F" if key == "term" or value == OMNIBUS else "t" for key in keys for value, _ in inputs.each(key)}
     kinds = kinds or {"F" if "term" in rules.parameters and "contrast" not in rules.parameters else "t"}
     if any(inputs.unreadable(key) for key in keys):

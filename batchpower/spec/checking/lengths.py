@@ -89,7 +89,11 @@ def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, l
         for claim in (claim for claim in claims if claim.length != rules.groups):
             count = f"{claim.length} value{'s' * (claim.length != 1)}"
             message = f"{claim.key} has {count}, but {rules.name} has {rules.groups} {noun}"
-            log.error(claim.place, message, rules.advice.get("groups", f"Give {rules.groups}."))
+            log.error(
+                claim.place,
+                message,
+                (claim.length > rules.groups and rules.advice.get("groups")) or "Give one for each.",
+            )
         inputs.lengths[dimension] = rules.groups
         return
     if not claims and dimension == "group" and DIFFERENCE in inputs.words("contrast"):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from batchpower.arrays import row_sum, spread
 from batchpower.inference.rounding import Allocation
 from batchpower.spec.errors import Log, quoted
 from batchpower.spec.inputs import Inputs, Scenarios
-from batchpower.spec.keys.parameters import BY_MARGIN, DIFFERENCE, POLYNOMIALS
+from batchpower.spec.keys.parameters import BY_MARGIN, DIFFERENCE, FREE, POLYNOMIALS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.contrast_axis import uneven_factor
 from batchpower.spec.planning.family import Family
@@ -19,7 +20,9 @@ from batchpower.spec.reading.names import match
 from batchpower.spec.reading.numerals import show
 
 _SAMPLE = 1000
-_CONTROL = re.compile(r"\b(placebo|control|ctrl|vehicle|sham|untreated|saline|reference|usual care)\b", re.IGNORECASE)
+_CONTROL = re.compile(
+    r"\b(placebo|control|ctrl|vehicle|sham|untreated|saline|reference|standard|comparator|usual care)\b", re.IGNORECASE
+)
 
 
 def note_slips(inputs: Inputs, expanded: Expanded, family: Family, grid: Grid, rules: Rules, log: Log) -> None:
@@ -67,6 +70,9 @@ def _note_values(inputs: Inputs, log: Log) -> None:
         if 0.5 <= low < 1 < high <= 2:
             message = f"bounds of {show(low)} and {show(high)} are applied to a difference here. Was a ratio meant?"
             log.note(place, message, "For a ratio of geometric means, give ratio and cv in place of effect and sd.")
+    for sizes, _ in inputs.each("fixed_sizes"):
+        if sizes.count(FREE) == 1 and any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation")):
+            log.note(inputs.places["allocation"], "allocation has no effect with one free group", "Remove it.")
     if "budget" in inputs and "cost_by" not in inputs and any(rate for rate, _ in inputs.each("dropout")):
         remedy = "To pay for all who are enrolled, add cost_by: enrolled. To confirm this, add cost_by: analysed."
         log.note(inputs.places["budget"], "the budget does not cover the subjects who drop out", remedy)
@@ -150,3 +156,12 @@ def _note_levels(inputs: Inputs, rules: Rules, log: Log) -> None:
                 message = f"{key} fall in equal steps, so a linear contrast rises with the position, not with the level"
                 log.note(place, message, "For a one-sided test, check its sign, or list the levels in rising order.")
                 break
+
+
+def note_margins_in_sds(inputs: Inputs, supplied: Collection[str], inherited: set[str], rules: Rules, log: Log) -> None:
+    """Cohen's d puts margins in SDs, which is a surprise unless the analysis gives both itself."""
+    for key in ("margin", "bounds", *["null_value"] * (not rules.reference)):
+        unexpected = "cohens_d" in supplied or ("cohens_d" in inputs and (key in inherited or "sd" in inputs))
+        if unexpected and any(value for value, _ in inputs.each(key)):
+            message = f"{key} is read in standard deviations wherever the effect is Cohen's d"
+            log.note(inputs.places[key], message, "For one in the outcome's unit, give sd, and no cohens_d.")

@@ -9,7 +9,7 @@ from batchpower.spec import limits
 from batchpower.spec.checking.combination import settle_keys
 from batchpower.spec.checking.kinds import narrow_to_tests
 from batchpower.spec.checking.lengths import settle_lengths
-from batchpower.spec.checking.slips import note_slips
+from batchpower.spec.checking.slips import note_margins_in_sds, note_slips
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
 from batchpower.spec.keys.parameters import DIFFERENCE, OMNIBUS, PARAMETERS
@@ -169,6 +169,7 @@ def build_analysis(
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )
     _check_joint_size(inputs, setup, log)
+    note_margins_in_sds(inputs, setup.supplied, inherited, rules, log)
     file = inputs.scenarios.file if inputs.scenarios else None
     plot = _plot(inputs, grid, "plot" in inherited, log)
     wording = Wording.of(inputs, rules, setup.keys | setup.supplied)

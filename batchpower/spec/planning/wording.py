@@ -46,6 +46,11 @@ class Wording:
         )
 
     @property
+    def measured(self) -> str:
+        """The outcome as it follows the word "mean"."""
+        return re.sub(r"(?i)^(the )?(mean |average )?", "", self.outcome)
+
+    @property
     def subject(self) -> str:
         """One of them."""
 

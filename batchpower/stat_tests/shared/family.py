@@ -75,6 +75,15 @@ class FamilyTest(ContrastTest):
         model = replace(first.model, weights=weights)
         return cls(model, first.hypothesis, first.adjustment, family, members=members, every=every)
 
+    def reject_hopeless(self, sizes: Array, results: Results) -> None:
+        signals = side_by_side(member.signal(sizes) for member in self.members)
+        results.unattainable(
+            (row_min(signals) == 0) & (self.every and self.hypothesis.alternative != "equivalence"),
+            "Contrast {:.0f} of the family has no effect to detect: its true value equals the null value.",
+            np.argmin(signals, axis=1) + 1,
+        )
+        super().reject_hopeless(sizes, results)
+
     def direction(self, sizes: Array) -> Array:
         sides = side_by_side(member.direction(sizes) for member in self.members)
         return np.where(row_min(sides) * row_max(sides) < 0, np.nan, np.sign(row_sum(sides)))
