@@ -481,3 +481,224 @@
     intercept: [9.34]
     fitted_means: [[9.34, 7.22, 5.10, 2.98, 0.86]]
     fitted_se: [[2.36, 1.67, 1.36, 1.67, 2.36]]
+
+- name: the F test of ten groups
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: oneway
+    solve_for: sample_size
+    power: 0.95
+    contrast: omnibus
+    groups: 10
+    cohens_f: 0.25
+  published:
+    n_total: [390]
+    power: [0.952363]
+    ncp_f: [24.375]
+
+- name: the F test from means
+  source: Stata, power oneway, as quoted
+  spec:
+    design: oneway
+    solve_for: sample_size
+    power: 0.8
+    contrast: omnibus
+    means: [21, 19, 18]
+    sd: 4
+  published:
+    n_total: [105]
+
+- name: a main effect
+  source: Stata, power twoway, as quoted
+  spec:
+    design: oneway
+    solve_for: sample_size
+    power: 0.8
+    factors: {a: 2, b: 3}
+    term: a
+    means: [19, 18, 32, 23, 25, 26]
+    sd: 1
+  published:
+    n_total: [18]
+
+- name: a three-way interaction
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: oneway
+    solve_for: power
+    factors: {a: 3, b: 3, c: 4}
+    term: a*b*c
+    cohens_f: 0.3288016
+    n: 3
+  published:
+    power: [0.513442]
+    df_numerator: [12]
+
+- name: a regression on five predictors
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: regression
+    solve_for: power
+    predictors: 5
+    r_squared: 0.1
+    n: 95
+  published:
+    power: [0.673586]
+
+- name: the F test with fixed covariates
+  source: Shieh 2020, table 3, as quoted in Superpower's tests
+  spec:
+    design: ancova
+    solve_for: sample_size
+    power: 0.8
+    method: fixed
+    contrast: omnibus
+    means: [400, 450, 500]
+    sd: 100
+    r_squared: 0.81
+    covariates: 10
+  published:
+    n_total: [21]
+    power: [0.8904]
+
+- name: the F test of Welch
+  source: WAnova 0.4.0
+  spec:
+    design: welch
+    solve_for: sample_size
+    power: 0.9
+    contrast: omnibus
+    means: [1, 0, 0, -1]
+    group_sds: [1, 2, 3, 4]
+  published:
+    n_total: [136]
+    power: [0.90]
+
+- name: repeated measures from f
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: repeated
+    solve_for: power
+    contrast: omnibus
+    times: 3
+    cohens_f: 0.25
+    correlation: 0.8
+    n: 20
+  published:
+    power: [0.9691634]
+    ncp_f: [18.75]
+
+- name: groups by time from f
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: mixed
+    solve_for: sample_size
+    power: 0.9
+    term: interaction
+    groups: 2
+    times: 2
+    cohens_f: 0.25
+    correlation: 0.5
+  published:
+    n_total: [46]
+    power: [0.9124984]
+
+- name: time, with nonsphericity
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: mixed
+    solve_for: sample_size
+    power: 0.9
+    term: time
+    groups: 3
+    times: 4
+    cohens_f: 0.15
+    correlation: 0.5
+    epsilon: 0.8
+  published:
+    n_total: [96]
+    power: [0.9069420]
+
+- name: the multivariate test of groups by time
+  source: SAS GLMPOWER, as shown in the Superpower book
+  spec:
+    design: mixed
+    solve_for: power
+    term: interaction
+    means: [[14, 16, 21], [10, 15, 16]]
+    sd: 5
+    correlation: 0.75
+    pattern: ar1
+    n: 20
+  published:
+    power: [0.962]
+
+- name: four groups by three times, corrected
+  source: POWERLIB, in GLIMMPSE's validation
+  spec:
+    design: mixed
+    solve_for: power
+    method: greenhouse_geisser
+    term: interaction
+    means: [[1.5, 0, 0], [0, 0, 0], [0, 0, 0], [0, 0, 0]]
+    sd: 1
+    correlation: 0.4
+    n: 5
+    alpha: 0.01
+  published:
+    power: [0.220823]
+
+- name: the Huynh-Feldt test far from sphericity
+  source: POWERLIB, in GLIMMPSE's validation
+  spec:
+    design: repeated
+    solve_for: power
+    contrast: omnibus
+    method: huynh_feldt
+    n: 20
+    alpha: 0.04
+    means: [0.146232486334, -0.030544208962, -0.248342079162, 0.244457200665, -0.111803398875]
+    covariance: [[0.3428, -0.1368, 0.098, 0.098, 0.098], [-0.1368, 0.3428, 0.098, 0.098, 0.098], [0.098, 0.098, 0.108, 0.098, 0.098],
+      [0.098, 0.098, 0.098, 0.108, 0.098], [0.098, 0.098, 0.098, 0.098, 0.108]]
+  published:
+    power: [0.845830]
+
+- name: the signed-rank test of Laplace data
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: one_sample
+    solve_for: power
+    cohens_d: 0.8
+    n: 11
+    test: rank
+    distribution: laplace
+    alternative: greater
+  published:
+    power: [0.9275986]
+
+- name: the rank-sum test in unequal groups
+  source: G*Power, as quoted in the tests of pwrss or inferguidR
+  spec:
+    design: two_sample
+    solve_for: power
+    cohens_d: 0.5
+    group_sizes: [5, 40]
+    test: rank
+    alternative: greater
+  published:
+    power: [0.2637667]
+
+- name: the F test with random covariates
+  source: Superpower, after Shieh 2020
+  spec:
+    design: ancova
+    solve_for: power
+    contrast: omnibus
+    means: [400, 450, 500]
+    sd: 100
+    r_squared: 0.81
+    covariates: 10
+    n: 9
+  differs:
+    power: [0.8442]
+  note: Its Beta distribution ignores the numerator's degrees of freedom. Simulation gives 0.8545.
