@@ -702,3 +702,130 @@
   differs:
     power: [0.8442]
   note: Its Beta distribution ignores the numerator's degrees of freedom. Simulation gives 0.8545.
+
+- name: bioequivalence in a 2x2 crossover
+  source: PowerTOST 1.5-6
+  spec:
+    design: crossover
+    solve_for: sample_size
+    power: 0.8
+    layout: 2x2
+    cv: 0.3
+    ratio: 0.95
+    alternative: equivalence
+  published:
+    n_total: [40]
+    power: [0.8158453]
+
+- name: a full replicate
+  source: PowerTOST 1.5-6
+  spec:
+    design: crossover
+    solve_for: sample_size
+    power: 0.8
+    layout: 2x2x4
+    cv: 0.3
+    ratio: 0.95
+    alternative: equivalence
+  published:
+    n_total: [20]
+    power: [0.8202398]
+
+- name: a Williams design
+  source: PowerTOST 1.5-6
+  spec:
+    design: crossover
+    solve_for: sample_size
+    power: 0.8
+    layout: 3x6x3
+    cv: 0.2
+    ratio: 0.95
+    alternative: equivalence
+  published:
+    n_total: [18]
+    power: [0.8089486]
+
+- name: a partial replicate with unequal sequences
+  source: PowerTOST 1.5-6
+  spec:
+    design: crossover
+    solve_for: power
+    layout: 2x3x3
+    cv: 0.3
+    n_total: 29
+    ratio: 0.95
+    alternative: equivalence
+  published:
+    power: [0.8063834]
+    group_sizes: [[10, 10, 9]]
+
+- name: bioequivalence in parallel groups
+  source: Julious 2004, table VIII, as held in PowerTOST
+  spec:
+    design: two_sample
+    solve_for: sample_size
+    power: 0.9
+    cv: 0.3
+    ratio: 0.95
+    alternative: equivalence
+  published:
+    n_total: [102]
+
+- name: clusters by the z test
+  source: Stata, power twomeans, as quoted
+  spec:
+    design: cluster
+    solve_for: sample_size
+    power: 0.8
+    effect: 1.1
+    sd: 3.67
+    icc: 0.025
+    cluster_size: 20
+    test: z
+  published:
+    group_clusters: [[13, 13]]
+    n_total: [520]
+
+- name: the size of five clusters a group
+  source: WebPower 0.9.4 (16.03)
+  spec:
+    design: cluster
+    solve_for: cluster_size
+    power: 0.8
+    cohens_d: 0.8
+    icc: 0.1
+    clusters: 5
+  published:
+    cluster_size: [17]
+
+- name: clusters with covariates at both levels
+  source: PowerUpR 1.1.0
+  spec:
+    design: cluster
+    solve_for: power
+    cohens_d: 0.25
+    icc: 0.17
+    cluster_size: 20
+    clusters: 30
+    r_squared: 0.5
+    cluster_r_squared: 0.3
+  published:
+    power: [0.7211482]
+
+- name: dropout by visit
+  source: longpower 1.0.27 (130.49 and 65.24)
+  spec:
+    design: mixed
+    solve_for: sample_size
+    power: 0.8
+    effect: 0.5
+    correlation: 0.25
+    retention: [1, 0.9, 0.8, 0.7]
+    allocation: [2, 1]
+    rounding: ratio
+    test: z
+    contrast: [-1, 1]
+    time_contrast: [0, 0, 0, 1]
+    sd: 1
+  published:
+    group_sizes: [[132, 66]]

@@ -1,6 +1,8 @@
 """The designs. Each turns group sizes into a contrast's value, standard error and degrees of freedom."""
 
 from batchpower.designs.ancova import Ancova
+from batchpower.designs.cluster import Cluster
+from batchpower.designs.crossover import Crossover
 from batchpower.designs.mixed import Mixed
 from batchpower.designs.one_sample import OneSample
 from batchpower.designs.oneway import OneWay
@@ -23,5 +25,7 @@ _ALL = (
     Trend(),
     Mixed(),
     Regression(),
+    Crossover(),
+    Cluster(),
 )
 DESIGNS: dict[str, Design] = {design.rules.name: design for design in _ALL}

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from batchpower.arrays import Array, row_sum
+from batchpower.designs.f_models.base import FModel
 from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
-from batchpower.designs.shared import within
+from batchpower.designs.shared import retention, within
 from batchpower.designs.shared.design import (
     EFFECTS_WITH_F,
     NO_JOINT_POWER,
     NO_RANKS,
+    Detail,
     Draws,
+    Found,
     contrast_names,
     pooled_draws,
 )
@@ -46,8 +49,8 @@ def _check(inputs: Inputs, log: Log) -> None:
 class Mixed(within.WithinSubjects):
     rules = Rules(
         "mixed",
-        keys=(*within.KEYS, "time_contrast", "times", "time_levels"),
-        choices=(within.CHOICE, one_of("time_contrast", "term")),
+        keys=(*within.KEYS, "time_contrast", "times", "time_levels", *retention.KEYS),
+        choices=(within.CHOICE, one_of("time_contrast", "term"), one_of("dropout", *retention.KEYS, required=False)),
         needs=within.NEEDS | {"levels": ()},
         overrides=(
             contrast_names("average"),
@@ -63,6 +66,16 @@ class Mixed(within.WithinSubjects):
     )
     references = Repeated.references | OneWay.references
 
+    details = (
+        *within.WithinSubjects.details,
+        Detail(
+            "Dropout by visit",
+            "n_by_visit",
+            ("n_total", "n_by_visit", "power", "completers_only"),
+            "The last column answers the same question for an analysis of only those who complete every visit.",
+        ),
+    )
+
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         unit, weights = scale_and_weights(block["contrast"])
         effect = block.get("effect", np.nan)
@@ -71,6 +84,8 @@ class Mixed(within.WithinSubjects):
             flat = (values.reshape(len(values), -1) for values in (cells, block["means"]))
             effect = contrasts.value(*flat) * block.get("multiplier", 1)
         sd = within.score_sd(block, block["time_contrast"], results)
+        if (retained := retention.shares(block)) is not None:
+            return retention.model(block, retained, effect, setup.arms)
         pooled = np.ones(1)
         if within.pools_error(block, setup):  # A score that does not sum to 0 also holds the subjects' own variance.
             scores = block["time_contrast"]
@@ -80,6 +95,8 @@ class Mixed(within.WithinSubjects):
     def unpooled(self, block: Block, setup: Setup) -> str:
         if len(setup.family.members["time_contrast"]) > 1:
             return "each time contrast has its own"
+        if "group_retention" in block:
+            return "each group has its own retention"
         weighted = any(min(one.coefficients or [0]) >= 0 for one in setup.family.members["contrast"])
         return (
             "the family includes an average, which is not a contrast between the groups"
@@ -87,6 +104,28 @@ class Mixed(within.WithinSubjects):
             else ""
         )
 
+    def result_columns(self, setup: Setup) -> list[str]:
+        by_visit = not setup.keys.isdisjoint(retention.KEYS)
+        return [*super().result_columns(setup), *("n_completers", "n_by_visit", "completers_only") * by_visit]
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().finish(block, setup, sizes, found, results)
+        if (retained := retention.shares(block)) is not None:
+            retention.finish(block, retained, sizes, results)
+
+    def f_model(self, block: Block, setup: Setup, results: Results) -> FModel:
+        results.invalid(
+            retention.shares(block) is not None, "Dropout by visit is for contrasts, and not for an F test."
+        )
+        return super().f_model(block, setup, results)
+
+    def variants(self, block: Block, setup: Setup) -> dict[str, Block]:
+        if retention.shares(block) is None:
+            return super().variants(block, setup)
+        return {"completers_only": retention.completers_only(block)}
+
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
+        if (retained := retention.shares(row)) is not None:
+            return retention.draw(row, retained, family, sizes, rng, count)
         sd = np.sqrt((within.loadings(row, row["time_contrast"]) ** 2).sum())
         return pooled_draws(family, sizes, sd, sizes.sum() - len(sizes), rng, count)

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.designs.shared.design import EFFECTS, Found, common_sd
+from batchpower.designs.shared.design import common_sd
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.designs.shared.simple import Simple, simple_rules
+from batchpower.designs.shared.simple import EFFECTS_WITH_RATIO, Simple, simple_rules
 from batchpower.spec.keys.rules import Choice
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -17,24 +17,31 @@ from batchpower.spec.planning.block import Block
 class Paired(Simple):
     rules = simple_rules(
         "paired",
-        keys=("sd_difference", "sd", "variance", "time_sds", "correlation", "cohens_d", "distribution"),
+        keys=("sd_difference", "sd", "variance", "time_sds", "correlation", "cohens_d", "ratio", "cv", "distribution"),
         without=("fixed_sizes",),
         choices=(
             Choice(
                 (
                     ("sd_difference",),
+                    ("cv",),
                     ("cohens_d",),
                     *product(("sd", "variance", "time_sds", "cohens_d"), ("correlation",)),
                 )
             ),
         ),
-        effects=EFFECTS,
+        effects=EFFECTS_WITH_RATIO,
         lengths={"arm": "one", "time": "group"},
         groups=2,
         lone_sd=True,
         spellings=("paired t-test", "paired samples t-test", "dependent t-test", "matched pairs", "before and after"),
         advice={"groups": "For more than two measurements, use design: repeated.", "group_sds": "Write time_sds."},
     )
+
+    derived = ("sd_difference",)
+
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        block = super().resolve(block, setup, results)
+        return block.adding(sd_difference=np.sqrt(2) * block["sd"]) if setup.on_ratios else block
 
     def subject_sd(self, block: Block) -> Array:
         """With no correlation, the only SD that a row has is that of the differences."""
@@ -46,11 +53,3 @@ class Paired(Simple):
     def model(self, block: Block, setup: Setup, results: Results) -> Model:
         results.invalid(self.subject_sd(block) == 0, "With a correlation of 1, the differences do not vary.")
         return super().model(block, setup, results)
-
-    def result_columns(self, setup: Setup) -> list[str]:
-        return [*super().result_columns(setup), "sd_difference"]
-
-    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
-        super().finish(block, setup, sizes, found, results)
-        if "cohens_d" not in block and "cohens_d" not in found:
-            results.put(sd_difference=self.subject_sd(block))

@@ -1,17 +1,16 @@
 """Two independent groups with one variance."""
 
 from batchpower.designs.oneway import WELCH_ADVICE
-from batchpower.designs.shared.design import EFFECTS
-from batchpower.designs.shared.simple import Simple, simple_rules
+from batchpower.designs.shared.simple import EFFECTS_WITH_RATIO, Simple, simple_rules
 from batchpower.spec.keys.rules import one_of
 
 
 class TwoSample(Simple):
     rules = simple_rules(
         "two_sample",
-        keys=("sd", "variance", "cohens_d", "distribution"),
-        choices=(one_of("sd", "variance", "cohens_d"),),
-        effects=EFFECTS,
+        keys=("sd", "variance", "cohens_d", "ratio", "cv", "distribution"),
+        choices=(one_of("sd", "variance", "cohens_d", "cv"),),
+        effects=EFFECTS_WITH_RATIO,
         groups=2,
         spellings=(
             *("t-test", "two-sample t-test", "2-sample t-test", "independent t-test", "unpaired t-test"),
@@ -22,6 +21,7 @@ class TwoSample(Simple):
             **dict.fromkeys(("covariates", "r_squared"), "To adjust for a baseline, use design: ancova."),
             "groups": "For more than two groups, use design: oneway.",
             "correlation": "To adjust for a baseline, use design: ancova. For pairs, use design: paired.",
+            **dict.fromkeys(("icc", "cluster_size", "clusters"), "For randomised clusters, use design: cluster."),
             "sd_difference": "For two measurements of each subject, use design: paired.",
             "standardized_effect": "For the difference over the SD, write cohens_d.",
         },

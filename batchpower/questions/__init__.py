@@ -1,6 +1,7 @@
 """The questions. Each works on whole blocks, with any design and any test."""
 
 from batchpower.questions.alpha import Alpha
+from batchpower.questions.cluster_size import ClusterSize
 from batchpower.questions.effect import Effect
 from batchpower.questions.margin import Margin
 from batchpower.questions.max_power import MaxPower
@@ -21,5 +22,6 @@ _ALL = (
     Margin(),
     Sd(),
     Alpha(),
+    ClusterSize(),
 )
 QUESTIONS: dict[str, Question] = {question.rules.name: question for question in _ALL}

@@ -54,6 +54,10 @@ class Effect(Question):
         ]
 
     def demand(self, table: Table, answer: str) -> Array:
+        if answer == "ratio":
+            return np.abs(
+                np.log(table.array(answer) / (table.array("null_value") if "null_value" in table.values else 1))
+            )
         if answer == "standardized_effect":
             return np.abs(table.array(answer) - (table.array("null_value") if "null_value" in table.values else 0))
         return np.abs(

@@ -38,6 +38,8 @@ def _result_names(setup: Setup) -> list[str]:
         *QUESTIONS[setup.question.name].result_columns(setup),
         *(name for test in possible_tests(setup) for name in (*test.columns, *test.empty_columns)),
     }
-    own = DESIGNS[setup.design].result_columns(setup)
-    order = [*[setup.question.supplies] * bool(setup.question.supplies), *RESULT_ORDER]
+    design = DESIGNS[setup.design]
+    own, wanted = design.result_columns(setup), wanted - design.absent_columns(setup)
+    wanted |= set(own).intersection(RESULT_ORDER[: RESULT_ORDER.index("se")])
+    order = [*sorted(setup.supplied) * bool(setup.question.supplies), *RESULT_ORDER]
     return [name for place in order for name in (own if place == "..." else [place] * (place in wanted))]

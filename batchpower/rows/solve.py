@@ -70,7 +70,9 @@ def _direction(setup: Setup, part: Block) -> Array:
     if part.word("adjust") in ("dunnett", "sidak") and "contrast" in part:
         words["power_type"] = "weakest"
     problem = pose(setup, part.adding(**{key: Text.constant(word) for key, word in words.items()}), Results(len(part)))
-    return problem.test.direction(problem.sizes if setup.question.sized else ratios(part, setup) * FAR_STEP)
+    return problem.test.direction(
+        problem.sizes if setup.question.sized else ratios(problem.block, problem.setup) * FAR_STEP
+    )
 
 
 def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
@@ -94,14 +96,15 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
 def _finish(problem: Problem) -> None:
     setup, design, test, sizes, results = problem.setup, problem.design, problem.test, problem.sizes, problem.results
     assert problem.critical is not None
-    total = row_sum(sizes)
+    subjects = design.subjects(problem.block, sizes)
+    total = row_sum(subjects)
     found = test.statistics(sizes, problem.critical) | _logistics(design, problem.block, sizes, total)
     if problem.power is not None:
         found["power"] = problem.power
     numbers = (np.minimum(values, 1) if name == "df" else values for name, values in found.items() if values.ndim == 1)
     results.invalid(~np.isfinite(sum(numbers)), OUT_OF_RANGE)
     found = design.shown(problem.given, setup, found | problem.found)
-    results.put(group_sizes=sizes, n_total=total, **found, **({"n": sizes[:, 0]} if setup.equal_groups else {}))
+    results.put(group_sizes=subjects, n_total=total, **found, **({"n": subjects[:, 0]} if setup.equal_groups else {}))
     for name, words in test.labels(setup, sizes).items():
         results.put_words(name, words.words, words.codes)
     block = test.settled(problem.block, setup, sizes)
@@ -140,7 +143,7 @@ def _logistics(design: Design, block: Block, sizes: Array, total: Array) -> dict
         found["cost"] = block["overhead"] + design.pricing(block).of(sizes)
     rate = block.get("dropout", 0)
     if block.word("dropout_by") == "group":
-        found["enrolled_group_sizes"] = enrolment(sizes, rate[:, None])
+        found["enrolled_group_sizes"] = design.enrolled(block, sizes)
         enrolled = row_sum(found["enrolled_group_sizes"])
     else:
         enrolled = enrolment(total, rate) if "dropout" in block else total

@@ -74,14 +74,16 @@ class Problem:
         self.results.invalid(least < 1, "Dividing n_total by the allocation leaves a group empty.")
         self.results.invalid(least < needed, f"The test needs at least {needed} subjects in each group.")
         self.results.invalid(
-            self.test.df(self.sizes) < 1, "These sizes leave no degrees of freedom to estimate the variance."
+            self.test.df(self.sizes) < 1,
+            f"These sizes leave no degrees of freedom to estimate the variance. Add {self.design.units}.",
         )
 
 
 def pose(setup: Setup, given: Block, results: Results) -> Problem:
     """Put the design and the test together for the rows of one part."""
     design = DESIGNS[setup.design]
-    block = plain_alternative(design.resolve(given, setup, results), results)
+    setup = design.setup_for(given, setup)
+    block = plain_alternative(design.resolve(given, setup, results), setup, results)
     test = choose_test(block.word).pose(design, block, setup, results)
     sizes = design.given_sizes(block, setup) if setup.question.sized else np.empty((0, setup.arms))
     return Problem(setup, design, given, block, test, results, sizes)

@@ -1,7 +1,10 @@
 """Solved rows, as columns of arrays."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from batchpower.arrays import Array, Text, missing_rows, take
 from batchpower.spec.keys.columns import Column
@@ -41,6 +44,8 @@ class Table:
         else:
             missing = missing_rows(values)
             cells = [None if gap else cell for cell, gap in zip(values.tolist(), missing, strict=True)]
+            if values.ndim == 2 and np.isnan(values[~missing, -1]).any():
+                cells = [cell and [value for value in cell if not math.isnan(value)] for cell in cells]
             if column.kind == "whole":
                 cells = [None if cell is None else int(cell) for cell in cells]
         return cells * len(self) if len(cells) == 1 else cells

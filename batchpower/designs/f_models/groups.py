@@ -92,7 +92,7 @@ def groups_model(block: Block, setup: Setup, sd: Array, variance: Array, lost: A
     contrasts = setup.terms.matrix(term)[None] if term in setup.terms.involved else None
     d1 = np.array([setup.arms - 1.0 if contrasts is None else contrasts.shape[1]])
     if "means" not in block:
-        return GroupsModel(block["cohens_f"], d1, lost, variance)
+        return GroupsModel(block["cohens_f"], d1, lost, variance, contrasts=contrasts)
     means = (block["means"] - block["means"][:, :1]) / sd[:, None]
     if contrasts is not None:  # What rounding leaves of a term that is absent would pass for a tiny effect.
         absent = row_max(np.abs(np.einsum("ag,rg->ra", contrasts[0], means))) < 1e-13 * row_max(np.abs(means))

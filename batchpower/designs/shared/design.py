@@ -13,7 +13,7 @@ from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.pricing import Pricing
 from batchpower.designs.shared.results import Results
 from batchpower.inference import contrasts
-from batchpower.inference.rounding import Allocation, share_out
+from batchpower.inference.rounding import Allocation, enrolment, share_out
 from batchpower.spec.keys.parameters import BY_MARGIN, CONTRAST_NAMES, F_EFFECTS, PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
@@ -46,9 +46,15 @@ class Design(ABC):
 
     rules: ClassVar[Rules]
     references: ClassVar[dict[str, str]] = {}
+    # What its sizes count.
+    units: ClassVar[str] = "subjects"
     # The further tables and figures that its reports have.
     details: ClassVar[tuple[Detail, ...]] = ()
     figures: ClassVar[tuple[str, ...]] = ()
+
+    def setup_for(self, block: Block, setup: Setup) -> Setup:
+        """The setup of one part, where a word decides the number of groups."""
+        return setup
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         """Turn the design's own ways of saying things into those that the model and the test read."""
@@ -75,6 +81,18 @@ class Design(ABC):
         """The column in which a reader sees the tested quantity."""
         standardized = "cohens_d" in setup.supplied and self.rules.rivals("cohens_d").isdisjoint(setup.keys)
         return "cohens_d" if standardized else "effect"
+
+    def subjects(self, block: Block, sizes: Array) -> Array:
+        """Each group's subjects at these sizes."""
+        return sizes
+
+    def enrolled(self, block: Block, sizes: Array) -> Array:
+        """The subjects to enrol in each group."""
+        return enrolment(sizes, block.get("dropout", 0)[:, None])
+
+    def absent_columns(self, setup: Setup) -> set[str]:
+        """The test's columns that would mislead a reader here."""
+        return set()
 
     def pricing(self, block: Block) -> Pricing:
         dropout = block["dropout"] if block.word("cost_by") == "enrolled" and "dropout" in block else None
@@ -123,7 +141,7 @@ class Design(ABC):
         alternative, margin = row["alternative"], row.get("margin") or 0.0
         if alternative == "equivalence":
             return row.get("bounds") or [-margin, margin]
-        if alternative in BY_MARGIN:
+        if alternative in BY_MARGIN and margin:
             return [margin if (row["better"] == "higher") == (alternative == "superiority") else -margin]
         return [row["null_value"]]
 

@@ -75,6 +75,8 @@ class Results:
     def put(self, **columns: Array) -> None:
         store = self._store
         for name, values in columns.items():
+            if values.ndim == 2 and name in store.values:
+                store.values[name], values = _same_width(store.values[name], values)
             if self._rows is None:
                 store.values[name] = values
                 continue
@@ -99,3 +101,13 @@ class Results:
             words = store.words.get(name)
             found[name] = Text(("", *words), np.nan_to_num(values + 1).astype(np.intp)) if words else values
         return found | {"status": Text(STATUSES, store.status), "message": Text(tuple(store.messages), store.message)}
+
+
+def _same_width(*vectors: Array) -> list[Array]:
+    """Rows with fewer groups than others end in NaN."""
+    width = max(values.shape[1] for values in vectors)
+    gaps = [width - values.shape[1] for values in vectors]
+    return [
+        np.pad(v, ((0, 0), (0, gap)), constant_values=np.nan) if gap else v
+        for v, gap in zip(vectors, gaps, strict=True)
+    ]

@@ -1,16 +1,18 @@
 """What the designs that make one comparison share. They speak of a difference, never of a contrast."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.designs.shared.design import (
     CONTRAST_LAYOUT,
+    EFFECTS,
     NO_JOINT_POWER,
     WHOLE_GROUPS,
     Design,
     Draws,
+    Found,
     common_sd,
     pooled_draws,
     true_effect,
@@ -23,6 +25,9 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _FAMILY = "This design makes one comparison. To allow for others, divide alpha by their number, or use design: oneway."
+
+
+EFFECTS_WITH_RATIO = (*EFFECTS, ("ratio",))
 
 
 def simple_rules(
@@ -48,11 +53,43 @@ def simple_rules(
     )
 
 
+def _logarithms(block: Block) -> Block:
+    names = {"effect": "ratio", "null_value": "null_value", "bounds": "bounds"}
+    block = block.adding(**{name: np.log(block[own]) for name, own in names.items() if own in block})
+    return block.adding(sd=np.sqrt(np.log1p(block["cv"] ** 2))) if "cv" in block else block
+
+
 class Simple(Design):
+    """On ratios, the model and the test see logarithms, and no reader does."""
+
+    # The column for `subject_sd`, where that is not simply the SD.
+    derived: ClassVar[tuple[str, ...]] = ()
+
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
-        block = super().resolve(block, setup, results)
+        block = super().resolve(_logarithms(block) if setup.on_ratios else block, setup, results)
         block = block.adding(contrast=np.array([[-1.0, 1.0]] if setup.means == 2 else [[1.0]]))
         return block.adding(effect=true_effect(block, block["contrast"]))
+
+    def shown(self, block: Block, setup: Setup, found: Found) -> Found:
+        if not setup.on_ratios:
+            return super().shown(block, setup, found)
+        names = {"ratio": "effect", "ci_low": "ci_low", "ci_high": "ci_high"}
+        found = found | {name: np.exp(found[own]) for name, own in names.items() if own in found}
+        return found | {"cv": np.sqrt(np.expm1(found["sd"] ** 2))} if "sd" in found else found
+
+    def estimate(self, setup: Setup) -> str:
+        return "ratio" if setup.on_ratios else super().estimate(setup)
+
+    def absent_columns(self, setup: Setup) -> set[str]:
+        return {"effect", "se"} if setup.on_ratios else set()
+
+    def result_columns(self, setup: Setup) -> list[str]:
+        return ["ratio"] if setup.on_ratios else [*super().result_columns(setup), *self.derived]
+
+    def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().finish(block, setup, sizes, found, results)
+        if "cohens_d" not in block and "cohens_d" not in found:
+            results.put(**dict.fromkeys(self.derived, self.subject_sd(block)))
 
     def subject_sd(self, block: Block) -> Array:
         """The SD of the one number that each subject gives the test."""

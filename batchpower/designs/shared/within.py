@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -39,7 +39,7 @@ NEEDS = {"pattern": ("correlation",)}
 class WithinSubjects(Design):
     """A design that measures each subject several times."""
 
-    details = (
+    details: ClassVar[tuple[Detail, ...]] = (
         Detail(
             "The answer under each convention for f",
             "under_cohen",

@@ -1,5 +1,7 @@
 """The cost questions for a block: the classical and balanced designs together, then a search for each row."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_sum, spread, take
@@ -11,6 +13,7 @@ from batchpower.questions.shared.question import Question
 from batchpower.solvers.cost.exact import search_exactly
 from batchpower.solvers.cost.screening import most_groups, screen
 from batchpower.solvers.cost.search import CERTAIN, COST_TIE, Search
+from batchpower.solvers.cost.unit_size import cheapest_cost, choose_unit_size
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
 from batchpower.spec.planning.analysis import Setup
@@ -34,7 +37,13 @@ class CostQuestion(Question):
     )
 
     def solve(self, problem: Problem) -> Problem | None:
-        return _solve(problem)
+        _reject_impossible(problem)
+        live, key = problem.live(), problem.design.rules.chosen_by_cost
+        if live is None or not key or key in live.given:
+            return live and _solve(live, np.ones(1, dtype=bool))
+        rows = (live.take(np.array([row])) for row in range(len(live.block)))
+        values, proven = np.array([choose_unit_size(row, key, _search_row) for row in rows]).T
+        return _solve(replace(live.changed(**{key: values}), results=live.results), proven > 0)
 
     def result_columns(self, setup: Setup) -> list[str]:
         return ["power", "optimality", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power"]
@@ -48,21 +57,26 @@ def _contrast_test(problem: Problem) -> ContrastTest:
     return problem.test
 
 
-def _solve(problem: Problem) -> Problem | None:
-    _reject_impossible(problem)
-    if (live := problem.live()) is None:
-        return None
+def _search(row: Problem, formula: Array, balanced: float) -> tuple[Search, bool]:
+    """One row's best design, and whether that is proven."""
+    search = Search.of(row, formula)
+    if row.block.word("search") == "screening":
+        screen(search)
+    if search.best is None:
+        search.offer(search.first_designs(balanced))
+    return search, row.block.word("search") == "exact" and search_exactly(search)
+
+
+def _search_row(row: Problem) -> tuple[Search, bool]:
+    return _search(row, _formula_sizes(row)[0], _balanced_size(row)[0])
+
+
+def _solve(live: Problem, provable: Array) -> Problem | None:
     block, count = live.block, len(live.block)
     formula, balanced = spread(_formula_sizes(live), count), spread(_balanced_size(live), count)
     sizes, proven = np.full(formula.shape, np.nan), np.zeros(count, dtype=bool)
     for row in range(count):
-        search = Search.of(live.take(np.array([row])), formula[row])
-        if block.word("search") == "screening":
-            screen(search)
-        if search.best is None:
-            search.offer(search.first_designs(balanced[row]))
-        if block.word("search") == "exact":
-            proven[row] = search_exactly(search)
+        search, proven[row] = _search(live.take(np.array([row])), formula[row], balanced[row])
         if search.best is not None:
             sizes[row] = search.best
     if "budget" in block:
@@ -77,7 +91,7 @@ def _solve(problem: Problem) -> Problem | None:
         balanced_cost=block["overhead"] + live.design.pricing(block).of(balanced[:, None]),
         balanced_power=np.where(np.isnan(balanced), np.nan, live.test.power(equal)),
     )
-    live.results.put_words("optimality", _OPTIMALITY, proven)
+    live.results.put_words("optimality", _OPTIMALITY, proven & provable)
     sizes = np.nan_to_num(sizes, nan=2)
     power, critical = live.test.evaluate(sizes)
     live.results.caution(
@@ -103,7 +117,7 @@ def _reject_impossible(problem: Problem) -> None:
     )
     reject_hopeless(problem, np.full((1, groups), FAR_STEP))
     if "budget" in block:
-        cheapest = block["overhead"] + problem.design.pricing(block).of(size_limits(problem)[0])
+        cheapest = cheapest_cost(problem)
         message = "The budget is too small for any design: the smallest one costs {:,.10g}."
         problem.results.unattainable(cheapest > block["budget"] * (1 + COST_TIE), message, cheapest)
 

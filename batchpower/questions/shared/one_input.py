@@ -28,7 +28,7 @@ class InputQuestion(Question):
         return block.adding(**{self.rules.supplies: np.array([self.start])})
 
     def answer(self, analysis: Analysis) -> str:
-        return self.rules.supplies
+        return self.found(analysis.setup)
 
     def main_results(self, analysis: Analysis) -> list[str]:
         return ["n_total", self.answer(analysis), "cost", "sim_power"]
@@ -42,6 +42,9 @@ class InputQuestion(Question):
     def curve(self, row: Problem) -> Curve:
         key, answer = self.rules.supplies, float(row.given[self.rules.supplies][0])
         values = answer * np.linspace(0.3, 2, CURVE_POINTS)
+        values = np.unique(np.ceil(values)) if PARAMETERS[key].kind == "whole" else values
         values = values[[PARAMETERS[key].admits(value) for value in values]]
         many = row.take(np.zeros(len(values), dtype=np.intp)).changed(**{key: values})
-        return Curve(key, values, many.test.power(many.sizes), answer)
+        name = self.found(row.setup)
+        shown = row.design.shown(row.given, row.setup, {key: np.append(values, answer)})[name]
+        return Curve(name, shown[:-1], many.test.power(many.sizes), float(shown[-1]))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -46,13 +47,14 @@ class Question(ABC):
 
     def found(self, setup: Setup) -> str:
         """The column that a variant of a row is compared by."""
-        return self.rules.supplies or "power"
+        return min(setup.supplied) if self.rules.supplies else "power"
 
     def main_results(self, analysis: Analysis) -> list[str]:
         """The few results that a compact table shows, if the analysis has them."""
         setup = analysis.setup
         sizes = ["n" if setup.equal_groups else "group_sizes"] * (setup.arms > 1)
-        return [*sizes, "n_total", "cost", "power", "sim_power", "n_enrolled", "optimality"]
+        clusters = ["clusters" if setup.equal_groups else "group_clusters", "cluster_size"]
+        return [*clusters, *sizes, "n_total", "cost", "power", "sim_power", "n_enrolled", "optimality"]
 
     def demand(self, table: Table, answer: str) -> Array:
         """Higher for a row that asks more of the study."""
@@ -68,7 +70,7 @@ class Question(ABC):
 
     def curve(self, row: Problem) -> Curve:
         """The power around one answered row: here against the total size, with the groups in proportion."""
-        sizes, test = row.sizes, row.test
+        sizes, test, subjects = row.sizes, row.test, partial(row.design.subjects, row.block)
         scaled = np.round(np.append(np.linspace(0.1, 2.5 if sizes.min() > 4 else 4, CURVE_POINTS), 1)[:, None] * sizes)
         scaled = np.unique(scaled[(row_min(scaled) >= test.smallest_group) & (test.df(scaled) >= 1)], axis=0)
-        return Curve("n_total", row_sum(scaled), test.power(scaled), float(sizes.sum()))
+        return Curve("n_total", row_sum(subjects(scaled)), test.power(scaled), float(subjects(sizes).sum()))

@@ -65,6 +65,7 @@ class Narrator:
         """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
         values: Row = defaultdict(lambda: None, row or {})
         test, design = test or choose_test(values.get), self.counts.design
+        values["sizes"] = values["group_sizes"]
         values.update(design.facts(values, self.counts.analysis.setup) if row else {})
         values["fixed_sizes"] = json.loads(values["fixed_sizes"] or "null")
         context = self.context | {

@@ -51,6 +51,11 @@ def rounded_up(value: float) -> str:
     return number(math.ceil(value * scale - 1e-6) / scale)
 
 
+def ratio(value: float) -> str:
+    """A ratio as a regulator writes it."""
+    return f"{100 * value:.2f}%" if 0.01 <= value < 1000 else number(value)
+
+
 def with_unit(text: str, unit: str) -> str:
     if text in ("1", "-1") and re.fullmatch("(second|minute|hour|day|week|month|year|point|unit|degree)s", unit):
         unit = unit[:-1]
@@ -140,7 +145,7 @@ def count(value: float, noun: str, plural: str = "") -> str:
     return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
 
 
-_ESTIMATES = ("effect", "mean", "slope", "standardized_effect", "ci_low", "ci_high")
+_ESTIMATES = ("effect", "mean", "ratio", "slope", "standardized_effect", "ci_low", "ci_high")
 _STYLES: dict[str, Callable[[float], str]] = {
     "number": number,
     "input": given,

@@ -37,6 +37,7 @@ def environment() -> jinja2.Environment:
         "p_relation",
         "typed",
         "rounded_up",
+        "ratio",
         "with_unit",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
@@ -47,6 +48,7 @@ def environment() -> jinja2.Environment:
         "number": numbers.number,
         "money": numbers.money,
         "typed": numbers.typed,
+        "share": numbers.share,
         "beside": numbers.beside,
         "enrolled": enrolled_by_group,
     }

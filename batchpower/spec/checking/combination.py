@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from batchpower.arrays import Array
-from batchpower.spec.checking.kinds import unused_by_tests
 from batchpower.spec.errors import Log, Place, listed
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS
@@ -35,7 +34,7 @@ def settle_keys(
     _drop_unasked(inputs, inherited, rules, questions, log)
     _drop_outranked(inputs, inherited, rules)
     if "t" in rules.tests:
-        _check_hypothesis(inputs, log)
+        _check_hypothesis(inputs, rules, log)
     own = {key for key in inputs.places if key in inputs.settings or inputs.unreadable(key)}
     _report_rivals(own, inputs, rules, log)
     patterns = _patterns(inputs, own, rules)
@@ -90,8 +89,8 @@ def _drop_family_keys(inputs: Inputs, inherited: set[str], rules: Rules, log: Lo
 def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: list[QuestionRules], log: Log) -> None:
     question = inputs.question
     for key in [key for key in inputs.places if not rules.asks(key, question)]:
-        if not rules.tests_use(key):
-            _drop(inputs, key, inherited, log, *unused_by_tests(key, rules))
+        if key in rules.idle:
+            _drop(inputs, key, inherited, log, *rules.idle[key])
             continue
         solved = rules.solves(key, question)
         message = f"{key} is both given and solved for" if solved else f"{key} has no meaning"
@@ -111,19 +110,23 @@ def _drop_unasked(inputs: Inputs, inherited: set[str], rules: Rules, questions: 
             _drop(inputs, key, inherited, log, message, f"Add {other}: {words[0]}, or remove {key}.")
     alternatives = inputs.words("alternative", PARAMETERS["alternative"].default)
     referred = rules.reference and not (alternatives == {"equivalence"} and "bounds" in inputs and "mean" in inputs)
-    if "null_value" in inputs and alternatives <= {"equivalence", *BY_MARGIN} and alternatives and not referred:
-        remedy = "Give only `bounds`." if "bounds" in inputs else "Give a positive `margin` in its place."
+    if "null_value" in inputs and alternatives <= rules.without_null and alternatives and not referred:
+        remedy = (
+            "Give only `bounds`." if "bounds" in inputs or rules.on_ratios else "Give a positive `margin` in its place."
+        )
         _drop(inputs, "null_value", inherited, log, f"null_value has no meaning for {min(alternatives)}", remedy)
 
 
-def _check_hypothesis(inputs: Inputs, log: Log) -> None:
+def _check_hypothesis(inputs: Inputs, rules: Rules, log: Log) -> None:
     if inputs.unreadable("alternative"):
         return
     alternatives, question = inputs.words("alternative", PARAMETERS["alternative"].default), inputs.question
     place = inputs.places.get("alternative", inputs.places["solve_for"])
     if question.observed and "one-sided" in alternatives:
         log.error(place, "one-sided would pick its tail from the data", "Say which was planned: greater or less.")
-    if question.supplies == "margin":
+    if rules.on_ratios:
+        _check_ratios(inputs, rules, alternatives, log)
+    elif question.supplies == "margin":
         if others := alternatives - {"equivalence", *BY_MARGIN}:
             remedy = "Set alternative to non-inferiority, superiority or equivalence."
             log.error(place, f"the alternative {min(others)} has no margin to solve for", remedy)
@@ -133,6 +136,19 @@ def _check_hypothesis(inputs: Inputs, log: Log) -> None:
         for word in alternatives.intersection(BY_MARGIN):
             plain = " To show only that there is a difference, use two-sided or one-sided." * (word == "superiority")
             log.error(place, f"{word} needs a margin", f"For example, margin: 2, with better: higher or lower.{plain}")
+
+
+def _check_ratios(inputs: Inputs, rules: Rules, alternatives: set[str], log: Log) -> None:
+    if inputs.question.supplies == "margin":
+        log.error(inputs.places["solve_for"], rules.idle["margin"][0], "Sweep null_value or bounds instead.")
+    for word in alternatives.intersection(BY_MARGIN) if "null_value" not in inputs else ():
+        log.error(inputs.places["alternative"], f"{word} of a ratio needs null_value", "For example, null_value: 0.8")
+    for key in ("null_value", "bounds"):
+        for value, place in inputs.each(key):
+            if np.min(value) <= 0:
+                log.error(place, f"{key} is a ratio here, so it must be above 0", "Write a ratio, such as 0.8.")
+            elif np.min(value) >= 50:
+                log.note(place, f"{key} is read as a ratio, not a percentage", "For 80 percent, write 0.8.")
 
 
 def _drop_outranked(inputs: Inputs, inherited: set[str], rules: Rules) -> None:

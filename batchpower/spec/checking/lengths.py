@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from math import isclose, prod
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from batchpower.spec import limits
-from batchpower.spec.errors import Log, Message, Place
+from batchpower.spec.errors import Log, Message, Place, listed
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import DIFFERENCE, FREE, Parameter
 from batchpower.spec.keys.rules import Rules
@@ -35,6 +37,8 @@ def settle_lengths(inputs: Inputs, rules: Rules, log: Log) -> bool:
     crossed = "time_contrast" in rules.parameters
     for dimension in ("group", "time") if crossed else ("group",):
         _settle(dimension, [claim for claim in claims if claim.dimension == dimension], inputs, rules, log)
+    if rules.arms:
+        _settle_arms([claim for claim in claims if claim.dimension == rules.lengths["arm"]], inputs, rules, log)
     for claim in claims:
         if claim.dimension == "one" and claim.length != 1:
             message = f"{claim.key} has {claim.length} values, but the {rules.name} design has one group"
@@ -126,7 +130,23 @@ def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, l
     inputs.lengths[dimension] = model.length
 
 
+def _settle_arms(claims: list[Claim], inputs: Inputs, rules: Rules, log: Log) -> None:
+    """The layout decides the number of sequences. One cost may stand for all of them."""
+    assert rules.arms
+    counts = rules.arms(inputs)
+    inputs.lengths[rules.lengths["arm"]] = max(counts, default=2)
+    for claim in claims:
+        if counts != {claim.length} and (claim.key, claim.length) != ("unit_costs", 1):
+            sequences = listed(sorted(map(str, counts)))
+            message = f"{claim.key} has {claim.length} values, but the layout has {sequences} sequences"
+            log.error(claim.place, message, "Give one for each sequence. Across layouts, give n or n_total.")
+
+
 def _check_contents(inputs: Inputs, log: Log) -> None:
+    for key in ("retention", "group_retention"):
+        for value, place in inputs.each(key):
+            if (np.diff(value) > 0).any():
+                log.error(place, f"{key} rises from one time to the next", "Give the share that is still observed.")
     for (low, high), place in inputs.each("bounds"):
         if low >= high:
             log.error(place, "bounds must have the lower limit first, below the upper", "For example, bounds: [-2, 2]")

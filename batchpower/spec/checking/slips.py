@@ -27,7 +27,7 @@ _CONTROL = re.compile(
 
 def note_slips(inputs: Inputs, expanded: Expanded, family: Family, grid: Grid, rules: Rules, log: Log) -> None:
     _note_total(inputs, grid, rules, log)
-    _note_values(inputs, log)
+    _note_values(inputs, rules, log)
     _note_control(inputs, rules, log)
     _note_family(inputs, expanded, family, log)
     _note_sweeps(inputs, rules, log)
@@ -53,7 +53,12 @@ def _note_total(inputs: Inputs, grid: Grid, rules: Rules, log: Log) -> None:
                 return log.note(inputs.places["n_total"], message, remedy)
 
 
-def _note_values(inputs: Inputs, log: Log) -> None:
+def _note_values(inputs: Inputs, rules: Rules, log: Log) -> None:
+    for key, most in (("cv", 3), ("ratio", 50)):
+        for value, place in [pair for pair in inputs.each(key) if pair[0] >= most][:1]:
+            log.note(
+                place, f"{key} is read as {show(100 * value)}%", f"For {show(value)} percent, write {show(value)}%."
+            )
     for value, place in [pair for pair in inputs.each("alpha") if pair[0] > 0.5][:1]:
         remedy = f"For {show(100 * value)}% confidence, write alpha: {show(1 - value)}."
         log.note(place, f"alpha is {show(value)}, above 0.5", remedy)
@@ -67,9 +72,11 @@ def _note_values(inputs: Inputs, log: Log) -> None:
             message = "covariance has 1 all down its diagonal, like a correlation matrix, so every SD is 1"
             log.note(place, message, "If these are correlations, write correlation_matrix, and add sd or time_sds.")
     for (low, high), place in inputs.each("bounds"):
-        if 0.5 <= low < 1 < high <= 2:
+        if 0.5 <= low < 1 < high <= 2 and not rules.on_ratios:
             message = f"bounds of {show(low)} and {show(high)} are applied to a difference here. Was a ratio meant?"
-            log.note(place, message, "For a ratio of geometric means, give ratio and cv in place of effect and sd.")
+            log.note(
+                place, message, "For a ratio of geometric means, give ratio and cv, in two_sample, paired or crossover."
+            )
     for sizes, _ in inputs.each("fixed_sizes"):
         if sizes.count(FREE) == 1 and any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation")):
             log.note(inputs.places["allocation"], "allocation has no effect with one free group", "Remove it.")

@@ -84,6 +84,14 @@ RESULTS = (
            "The lower limit of the interval that matches the test: `-inf` for `less`, and at 1 - 2α for equivalence.",
            measured=True),
     Column("ci_high", "number", "Upper limit", "The upper limit of that interval: `inf` for `greater`.", measured=True),
+    Column("clusters_total", "whole", "Clusters", "Clusters in all groups together.", edition=2),
+    Column("design_effect", "number", "Design effect",
+           "The estimate's variance over that of the same subjects randomised singly, with no covariates.", edition=2),
+    Column("n_completers", "number", "Completers", "Subjects expected to be observed at the last time.", edition=2),
+    Column("n_by_visit", "vector", "Expected at each visit", "Subjects expected to be observed at each time.",
+           edition=2),
+    Column("completers_only", "number", "Answer with completers only",
+           "The answer if only those who are observed at every time were analysed.", edition=2),
     Column("ssm", "number", "Sum of squares of the means", "The squared contrast slope times Σc²."),
     Column("ncp_f", "number", "Noncentrality of F", "The noncentrality of the F test. In `trend`, `ncp` squared."),
     Column("critical_f", "number", "Critical F", "The value of F beyond which the test rejects."),
@@ -129,9 +137,10 @@ def is_reserved(name: str, edition: int) -> bool:
 
 # The order in which results follow the inputs. A design's own stand at the gap, in the order that it gives.
 RESULT_ORDER = """
-    multiplier n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
+    multiplier clusters group_clusters clusters_total cluster_size
+    n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
     optimality formula_sizes balanced_n balanced_cost balanced_power
-    weakest_contrast effect cohens_d se df ncp critical_value effect_size df_numerator ncp_f critical_f cohens_f
+    weakest_contrast effect ratio cohens_d se df ncp critical_value effect_size df_numerator ncp_f critical_f cohens_f
     statistic p_value ci_low ci_high
     ... sim_power sim_low sim_high sim_alpha status message
 """.split()  # noqa: SIM905

@@ -25,6 +25,7 @@ BY_MARGIN = ("non-inferiority", "superiority")
 # How `fixed_sizes` holds a group that is free.
 FREE = 0.0
 
+_LAYOUTS = ("2x2", "2x2x3", "2x3x3", "2x2x4", "3x3", "3x6x3", "4x4")
 _LARGEST_SIZE = 10**12
 
 
@@ -44,7 +45,7 @@ class Parameter:
     label: str
     meaning: str
     example: str
-    default: float | str | None = None
+    default: float | str | list[float] | None = None
     choices: tuple[str, ...] = ()
     least: float | None = None
     above: float | None = None
@@ -197,7 +198,8 @@ _TABLE = (
     Parameter("adjust", "scalar", "word", "Adjustment", "The adjustment for the family of the analysis's contrasts.",
               "dunnett", "none", choices=("none", "bonferroni", "sidak", "dunnett", "tukey", "scheffe")),
     Parameter("power_type", "scalar", "word", "Kind of power",
-              "Power for `each` contrast, for the family's `weakest`, or to reject `any` or `all` (`oneway` only).",
+              "Power for `each` contrast, for the family's `weakest`, or to reject `any` or `all` "
+              "(`oneway` and `cluster`).",
               "weakest", "each", choices=("each", "any", "all", "weakest"), role="planning"),
     Parameter("simulations", "scalar", "whole", "Simulated studies",
               "Replicates for a Monte Carlo check of each row. By default, none.", "100000", least=0,
@@ -221,6 +223,39 @@ _TABLE = (
               spellings=(("g*power", "gpower"),)),
     Parameter("epsilon", "scalar", "number", "Nonsphericity ε", "The nonsphericity, for an effect that is given as f.",
               "0.75", 1, above=0, most=1, edition=2, tests="F"),
+    Parameter("ratio", "scalar", "number", "Ratio",
+              "The true ratio of geometric means, second over first. `null_value` (default 1) and `bounds` (default "
+              "0.8 to 1.25) are then ratios.", "0.95", above=0, share=True, edition=2),
+    Parameter("cv", "scalar", "number", "CV",
+              "The coefficient of variation, with `ratio`. It is within subjects, except in `two_sample`.", "30%",
+              above=0, share=True, style="share", edition=2),
+    Parameter("layout", "scalar", "word", "Layout", "A crossover's treatments by sequences (by periods).", "2x2x4",
+              "2x2", choices=_LAYOUTS, edition=2,
+              spellings=(("2x2x2", "2x2"), ("AB/BA", "2x2"), *((name.replace("x", "×"), name) for name in _LAYOUTS))),
+    Parameter("sd_within", "scalar", "number", "Within-subject SD",
+              "The standard deviation of one subject's measurements, period to period.", "4", above=0, edition=2,
+              measured=True),
+    Parameter("clusters", "scalar", "whole", "Clusters per group", "Clusters in each group.", "12", least=1,
+              most=10**7, role="size", edition=2),
+    Parameter("group_clusters", "vector", "whole", "Clusters by group", "The clusters of each group.", "[12, 10]",
+              least=1, most=10**7, per="arm", role="size", edition=2),
+    Parameter("cluster_size", "scalar", "whole", "Cluster size", "Subjects analysed in a cluster, on average.", "20",
+              least=1, most=limits.CLUSTER_SIZE, edition=2),
+    Parameter("cluster_size_cv", "scalar", "number", "CV of cluster size",
+              "The SD of the clusters' sizes over their mean. By default, they are equal.", "0.4", least=0, below=1.7,
+              share=True, edition=2),
+    Parameter("icc", "scalar", "number", "ICC", "The intracluster correlation.", "0.05", least=0, below=1, share=True,
+              edition=2),
+    Parameter("cluster_r_squared", "scalar", "number", "Cluster-level R²",
+              "The share of the variance between clusters that a covariate explains. `r_squared` is that within them.",
+              "0.3", least=0, below=1, share=True, edition=2),
+    Parameter("cluster_cost", "scalar", "number", "Cost of a cluster", "What a cluster costs beside its subjects.",
+              "500", least=0, style="money", edition=2),
+    Parameter("retention", "vector", "number", "Retention",
+              "The share still observed at each time, in place of `dropout`. Sizes are then those randomised.",
+              "[1, 0.9, 0.8]", above=0, most=1, share=True, per="time", role="planning", edition=2, tests="t"),
+    Parameter("group_retention", "matrix", "number", "Retention by group", "The same, with one row for each group.",
+              "[[1, 0.9], [1, 0.8]]", above=0, most=1, share=True, per="group", role="planning", edition=2, tests="t"),
     Parameter("predictors", "scalar", "whole", "Predictors", "The number of predictors in the full model.", "5",
               least=1, most=100_000, edition=2),
     Parameter("tested_predictors", "scalar", "whole", "Tested predictors",

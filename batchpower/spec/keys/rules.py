@@ -6,7 +6,7 @@ from functools import cached_property
 
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import COMMON_KEYS, F_EFFECTS, PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import BY_MARGIN, COMMON_KEYS, F_EFFECTS, PARAMETERS, Parameter
 from batchpower.spec.keys.question_rules import QuestionRules
 
 Options = tuple[tuple[str, ...], ...]
@@ -47,7 +47,9 @@ class Rules:
     `groups` is the number of means, if the design fixes it. `advice` is what to do in place of a key that it lacks.
     `noun` is what it calls the tested quantity. A design whose `null_value` is a `reference` measures margins from it.
     With `lone_sd`, an SD that is solved for needs no other key of the spread. An analysis narrows `tests` to the kinds
-    that it has, and lists as `idle` the further keys that those have no use for.
+    that it has, and to ratios or differences. `idle` has the message and remedy for each key that it then has no use
+    for. `arms` gives the numbers of groups, where a word decides them. A cost search finds
+    `chosen_by_cost` if it is absent.
     """
 
     name: str
@@ -69,7 +71,10 @@ class Rules:
     reference: bool = False
     lone_sd: bool = False
     tests: frozenset[str] = frozenset({"t", "F"})
-    idle: frozenset[str] = frozenset()
+    idle: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    on_ratios: bool = False
+    arms: Callable[[Inputs], set[int]] | None = None
+    chosen_by_cost: str = ""
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -91,10 +96,15 @@ class Rules:
             *self.choices,
         )
 
+    @property
+    def without_null(self) -> set[str]:
+        """The alternatives that have no use for `null_value`."""
+        return {"equivalence", *BY_MARGIN * (not self.on_ratios)}
+
     def _one_with(self, role: str) -> Choice:
         return one_of(*(key for key, parameter in self.parameters.items() if parameter.role == role))
 
-    def default(self, key: str, inputs: Inputs) -> float | str | None:
+    def default(self, key: str, inputs: Inputs) -> float | str | list[float] | None:
         return (
             "group" if key == "dropout_by" and "enrolled" in inputs.words("cost_by") else self.parameters[key].default
         )
@@ -109,20 +119,18 @@ class Rules:
         sizes = self.parameters[key].role == "size" and not question.sized
         return effect or supplied or sizes or key in question.solves
 
-    def tests_use(self, key: str) -> bool:
-        return self.parameters[key].tests in ("", *self.tests) and key not in self.idle
-
     def asks(self, key: str, question: QuestionRules) -> bool:
         """Whether the question uses the key."""
-        rival = key in self.rivals(question.supplies) or not self.tests_use(key)
+        rival = key in self.rivals(question.supplies) or key in self.idle
         return self.parameters[key].role in (None, *question.roles) and not self.solves(key, question) and not rival
 
     def supplied(self, keys: Collection[str], question: QuestionRules) -> set[str]:
         """What the question finds in place of a key that is missing. With no means, an effect is an f, or a d."""
-        found = {question.supplies} - {""}
+        found = {"cv" if self.on_ratios and question.supplies == "sd" else question.supplies}
+        found = (found | {self.chosen_by_cost * (question.free_sizes and self.chosen_by_cost not in keys)}) - {""}
         if question.finds_effect and "means" not in keys:
             wanted = ("cohens_f", *["cohens_d"] * self.rivals("cohens_d").isdisjoint(keys))
-            found |= {key for key in wanted if key in self.parameters and self.tests_use(key)}
+            found |= {key for key in wanted if key in self.parameters and key not in self.idle}
         return found
 
     def companions(self, key: str, question: QuestionRules) -> tuple[str, ...]:

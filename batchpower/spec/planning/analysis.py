@@ -7,7 +7,7 @@ from pathlib import Path
 
 from batchpower.spec import limits
 from batchpower.spec.checking.combination import settle_keys
-from batchpower.spec.checking.kinds import narrow_to_tests
+from batchpower.spec.checking.kinds import narrow_to_scale, narrow_to_tests
 from batchpower.spec.checking.lengths import settle_lengths
 from batchpower.spec.checking.slips import note_margins_in_sds, note_slips
 from batchpower.spec.errors import Log, listed
@@ -48,6 +48,7 @@ class Setup:
     supplied: frozenset[str]
     inherited: frozenset[str]
     terms: Terms
+    on_ratios: bool
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def build_analysis(
         remedy = f"Use {listed([question.name for question in questions])}."
         log.error(inputs.places["solve_for"], message, remedy)
         return None
-    rules = narrow_to_tests(inputs, inherited, rules)
+    rules = narrow_to_scale(inputs, inherited, narrow_to_tests(inputs, inherited, rules))
     if (
         "F" in rules.tests
         and not any(map(inputs.unreadable, inputs.places))
@@ -159,12 +160,13 @@ def build_analysis(
         equal_groups=arms == 1
         or not (
             uneven
-            or keys & {"group_sizes", "fixed_sizes"}
+            or keys & {"group_sizes", "group_clusters", "fixed_sizes"}
             or (rules.edition > 1 and "n_total" in keys)
             or inputs.question.free_sizes
         ),
         inherited=frozenset(key for key in inherited if all(one.codes is None for one in inputs.all(key))),
         terms=terms,
+        on_ratios=rules.on_ratios,
         supplied=frozenset(key for pattern in patterns for key in rules.supplied(pattern.keys, inputs.question)),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )

@@ -103,9 +103,15 @@ def _joined(first: Array | Text, second: Array | Text) -> Array | Text:
 
 def _defaults(inputs: Inputs, patterns: list[Pattern], rules: Rules) -> dict[str, Any]:
     arms = inputs.lengths[rules.lengths["arm"]]
-    costed = inputs.question.free_sizes or "unit_costs" in inputs or "overhead" in inputs or "cost_by" in inputs
+    costed = inputs.question.free_sizes or any(
+        key in inputs for key in ("unit_costs", "overhead", "cost_by", "cluster_cost")
+    )
+    if rules.arms and len(rules.arms(inputs)) > 1:  # One vector of defaults cannot fit every row.
+        arms = 1
     bearing = {
-        "null_value": not inputs.words("alternative", "two-sided") <= {"equivalence", *BY_MARGIN},
+        "null_value": not inputs.words("alternative", "two-sided") <= rules.without_null,
+        "bounds": "equivalence" in inputs.words("alternative"),
+        "layout": True,
         "better": not inputs.words("alternative").isdisjoint(BY_MARGIN),
         "distribution": "rank" in inputs.words("test"),
         "allocation": arms > 1,

@@ -66,6 +66,8 @@ class Wording:
         label = column.label.replace("Subjects per", f"{self.subjects[0].upper()}{self.subjects[1:]} per")
         if self.noun != "contrast" and name == "effect":
             label = self.noun.capitalize()
+        if self.noun == "ratio":
+            column = replace(column, measured=False)
         unit = (self.unit if "sd" in name else self.effect_unit) * column.measured
         if name in _COUNTS and self.subjects != "subjects":
             unit = self.subjects

@@ -23,6 +23,10 @@ _HABITS = {
     "cohens_f": "f cohenf effectsizef",
     "eta_squared": "eta2 etasq partialetasquared pes η2",
     "f_squared": "f2 cohensf2",
+    "ratio": "gmr theta0 geometricmeanratio",
+    "cv": "cvw cvintra coefficientofvariation",
+    "icc": "rho intraclasscorrelation intraclustercorrelation",
+    "cluster_size": "m",
     "epsilon": "nonsphericity eps ε",
     "sd_difference": "sddiff sdd sigmad sddelta sdchange",
     "margin": "nimargin noninferioritymargin equivalencemargin",
@@ -80,7 +84,7 @@ _ELSEWHERE = {
     ),
     "^(welch|sd[12]$|unequalvar)": "For groups whose SDs differ, use design: welch, with group_sds: [first, second].",
     "^mean[12]$|^mu[12]$": "Give the means together, as in means: [10, 15].",
-    "^(noninferiority|equivalence|bioequivalence)(trial|study|test)?$": (
+    "^(noninferiority|equivalence)(trial|study|test)?$": (
         "That is an `alternative`. For two groups, use design: two_sample with it, and give a margin."
     ),
 }
