@@ -5,11 +5,17 @@ from functools import cache
 
 import numpy as np
 
-from batchpower.arrays import Array, chunks
+from batchpower.arrays import Array, chunks, row_sum
 from batchpower.inference import special
 
 # Integrals stop this many standard deviations out, where about 1e-22 of the mass is left.
 _REACH = 10.0
+# Gauss-Hermite rules with errors below 2e-13: the most that tS may vary, as t/√(2ν), the least ν, and the nodes.
+_TIERS = ((0.1, 2000, 6), (0.22, 300, 8), (0.3, 100, 10), (0.4, 50, 12), (0.5, 20, 16), (0.6, 14, 20), (0.8, 10, 32))
+# Two one-sided tests run out of room at some S. Nearer than the first, a short rule fails; past the second, it is moot.
+_NEAREST_TURN, _FARTHEST_TURN = 2.5, 7.2
+_TURN_NODES = 12
+_NODES_AT_ONCE = 32_768
 
 
 @cache
@@ -66,6 +72,82 @@ def between_limits(near: Array, far: Array, t: Array, df: Array) -> Array:
     for rows in _batches((low < start) & (start < high)):
         total[rows[:, 0]] += _nodes(low[rows], start[rows], df[rows])[1].sum(axis=1)
     return np.clip(total, 0, 1)
+
+
+def quick_between_limits(near: Array, far: Array | None, t: Array, df: Array) -> Array:
+    """The same average from a few nodes, without a `far` limit if that is None. It is NaN where they would not do.
+
+    Its error is absolute, so a small value has few digits.
+    """
+    total, variation = np.full(len(t), np.nan), np.abs(t) / np.sqrt(2 * np.maximum(df, 1))
+    turn = np.full(len(t), np.inf) if far is None else _turn(near, far, t, df)
+    left = turn >= _NEAREST_TURN
+    for most, least, nodes in _TIERS:
+        suited = np.flatnonzero(left & (variation <= most) & (df >= least))
+        left[suited] = False
+        for rows in (suited[part] for part in chunks(len(suited), _NODES_AT_ONCE // nodes)):
+            total[rows] = _quick_average(near[rows], far if far is None else far[rows], t[rows], df[rows], nodes)
+    turning = np.flatnonzero((turn < _FARTHEST_TURN) & ~np.isnan(total))
+    for rows in (turning[part] for part in chunks(len(turning), _NODES_AT_ONCE // _TURN_NODES)):
+        assert far is not None
+        total[rows] += _neither(near[rows], far[rows], t[rows], df[rows], turn[rows])
+    return np.clip(total, 0, 1)
+
+
+def _quick_average(near: Array, far: Array | None, t: Array, df: Array, nodes: int) -> Array:
+    """E[Φ(near - tS) - Φ(tS - far)], with its negative part."""
+    s, weights = hermite_rule(df, nodes)
+    s *= t
+    values = special.ndtr(near - s)
+    if far is not None:
+        values -= special.ndtr(s - far)
+    return row_sum((weights * values).T) / row_sum(weights.T)
+
+
+def _turn(near: Array, far: Array, t: Array, df: Array) -> Array:
+    """The S past which both tests cannot reject, on the scale of `_cube_root_form`."""
+    df = np.maximum(df, 1)
+    with np.errstate(all="ignore"):
+        return (np.cbrt(np.maximum((near + far) / (2 * t), 0) ** 2 / (1 - 2 / (3 * df))) - 1) * np.sqrt(4.5 * df - 3)
+
+
+def _neither(near: Array, far: Array, t: Array, df: Array, turn: Array) -> Array:
+    """The chance that neither test rejects, which is that negative part, by Gauss-Laguerre in (z² - turn²)/2."""
+    y, w = _laguerre(_TURN_NODES)
+    z = np.sqrt(turn**2 + 2 * y)
+    s, ratio = _cube_root_form(z, df)
+    centre = np.sqrt(1 - 2 / (3 * df))
+    height = np.exp(log_density(centre, df) - turn**2 / 2) * 1.5 * centre / np.sqrt(4.5 * df - 3)
+    s *= t
+    return height * row_sum((w * ratio / z * (special.ndtr(s - far) - special.ndtr(near - s))).T)
+
+
+def hermite_rule(df: Array, nodes: int) -> tuple[Array, Array]:
+    """Values of S and weights in proportion, as nodes by rows, for ν of 10 or more."""
+    z, w = _hermite(nodes)
+    s, ratio = _cube_root_form(z, np.minimum(df, 1e28))
+    return s, ratio * w
+
+
+def _cube_root_form(z: Array, df: Array) -> tuple[Array, Array]:
+    """S^⅔ is nearly normal. Give S at z standard deviations from its mode, and its density there over the normal's."""
+    shape = 1.5 * df - 1
+    x = np.maximum(z * (1 / np.sqrt(3 * shape)), -1 + 1e-9)
+    ratio = np.exp(shape * (np.log1p(x) - x * (1 + x * (x / 3 - 0.5))))
+    x += 1
+    return x * np.sqrt(x * (shape / (shape + 1))), ratio
+
+
+@cache
+def _hermite(nodes: int) -> tuple[Array, Array]:
+    z, w = np.polynomial.hermite_e.hermegauss(nodes)
+    return z[:, None], w[:, None]
+
+
+@cache
+def _laguerre(nodes: int) -> tuple[Array, Array]:
+    y, w = np.polynomial.laguerre.laggauss(nodes)
+    return y[:, None], w[:, None]
 
 
 def rising_tail(ncp: Array, t: Array, df: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from batchpower.arrays import Array, once_per_pair
 from batchpower.inference import special
-from batchpower.inference.chi import between_limits, rising_tail
+from batchpower.inference.chi import between_limits, quick_between_limits, rising_tail
 from batchpower.inference.roots import find_root, probit
 
 _LARGEST_NCP = 30.0
@@ -18,6 +18,8 @@ _LARGEST_DF = 1e6
 NORMAL_DF = 1e16
 # Below this, a probability formed as one minus another has lost too many digits.
 _SMALLEST_TAIL = 1e-5
+# And below this, so has one from a short quadrature rule.
+_SMALLEST_QUICK = 1e-3
 
 
 def t_quantile(tail: Array, df: Array) -> Array:
@@ -45,6 +47,14 @@ def nct_tail(t: Array, df: Array, ncp: Array) -> Array:
     t, df, ncp = np.broadcast_arrays(t, df, ncp)
     if (df >= NORMAL_DF).all():
         return special.ndtr(ncp - t)
+    tail = quick_between_limits(ncp, None, t, df)
+    rest = ~(tail > _SMALLEST_QUICK)
+    if rest.any():
+        tail[rest] = _any_tail(t[rest], df[rest], ncp[rest])
+    return tail
+
+
+def _any_tail(t: Array, df: Array, ncp: Array) -> Array:
     ordinary = _ordinary(t, ncp) & (np.abs(t) > 1e-2) & (df < _LARGEST_DF)
     tail = special.nctdtr(df, np.where(ordinary, -ncp, np.nan), -t)
     rest = ~(tail > _SMALLEST_TAIL)
@@ -107,7 +117,11 @@ def both_tests_reject(first: Array, second: Array, t: Array, df: Array) -> Array
     first, second, t, df = np.broadcast_arrays(first, second, t, df)
     if (df >= NORMAL_DF).all():
         return np.maximum(special.ndtr(np.minimum(first, second) - t) - special.ndtr(t - np.maximum(first, second)), 0)
-    power = between_limits(np.minimum(first, second), np.maximum(first, second), np.maximum(t, 1e-200), df)
+    near, far, positive = np.minimum(first, second), np.maximum(first, second), np.maximum(t, 1e-200)
+    power = quick_between_limits(near, far, positive, df)
+    rest = ~(power > _SMALLEST_QUICK)
+    if rest.any():
+        power[rest] = between_limits(near[rest], far[rest], positive[rest], df[rest])
     lax = t < 0
     if lax.any():  # With alpha above one half, at least one of the two tests always rejects.
         power[lax] = nct_tail(t[lax], df[lax], first[lax]) + nct_tail(t[lax], df[lax], second[lax]) - 1
