@@ -1,12 +1,12 @@
 """The power of each alternative, given a contrast's value, standard error and degrees of freedom."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from batchpower.arrays import Array, Rows
+from batchpower.arrays import Array, Rows, once_per_pair
 from batchpower.inference import special
-from batchpower.inference.distributions import both_tests_reject, nct_both_tails, nct_quantile, nct_tail
+from batchpower.inference.distributions import both_tests_reject, nct_both_tails, nct_quantile, nct_tail, t_tail
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,12 @@ class Critical(Rows):
 
 @dataclass(frozen=True)
 class Hypothesis(Rows):
-    """For equivalence, `null` and `upper_bound` are the two bounds."""
+    """For equivalence, `null` and `upper_bound` are the two bounds, and `rough` asks for the quicker ceiling."""
 
     alternative: str
     null: Array
     upper_bound: Array
+    rough: bool = field(default=False, kw_only=True)
 
     @property
     def sides(self) -> int:
@@ -76,6 +77,8 @@ class Hypothesis(Rows):
         """
         (few_df, few_t), (df, t) = fewest, most
         low, high = (effect - self.null) / se, (self.upper_bound - effect) / se
+        if self.rough:
+            return _known_sd_ceiling(low, high, once_per_pair(t_tail, t, df))
         s = np.maximum((low + high) / (2 * np.maximum(few_t, 1e-100)), 1)
         neither = np.exp(-few_df * (s**2 - 1 - 2 * np.log(s)) / 2)  # Chernoff's bound on P(S > s).
         rare = 0.005
@@ -83,6 +86,28 @@ class Hypothesis(Rows):
         lucky = np.maximum(special.ndtr(low - least) + special.ndtr(high - least) - 1, 0) + rare
         bound = np.minimum(both_tests_reject(low, high, t, df) + neither, nct_tail(t, df, np.minimum(low, high)))
         return np.where(t > 0, np.minimum(bound, lucky), bound)
+
+    def equivalence_signal(self, effect: Array, z: Array, target: Array) -> Array:
+        """The standard errors from the nearer bound at which two z tests, each against `z`, have the target power."""
+        near = self.distance(effect)
+        ratio, miss = (self.upper_bound - self.null - near) / near, 1 - target
+        signal = np.maximum(z - special.ndtri(miss), (z - special.ndtri(miss / 2)) / ratio)
+        for _ in range(3):  # Newton's steps, from below.
+            first, second = z - signal, z - ratio * signal
+            slope = (np.exp(-(first**2) / 2) + ratio * np.exp(-(second**2) / 2)) / np.sqrt(2 * np.pi)
+            signal = signal + (special.ndtr(first) + special.ndtr(second) - miss) / slope
+        return signal
+
+
+def _known_sd_ceiling(low: Array, high: Array, level: Array) -> Array:
+    """No test of equivalence at this level beats the best one that knows the SD, whose power grows with the sample.
+
+    That test spends at the nearer bound its level, and as much again as falls beyond the farther one.
+    """
+    half = (low + high) / 2
+    beyond = special.ndtr(-half - np.maximum(half + special.ndtri(level), 0))
+    z = -special.ndtri(np.minimum(level + beyond, 1))
+    return special.ndtr(low - z) - special.ndtr(z - high)
 
 
 @dataclass(frozen=True)

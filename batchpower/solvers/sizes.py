@@ -9,9 +9,13 @@ from batchpower.inference import special
 from batchpower.inference.roots import probit
 from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.solvers.problem import Problem
+from batchpower.stat_tests.shared.contrast import ContrastTest
 from batchpower.stat_tests.shared.test import Test
 
 _GUIDED_STEPS = 3
+_ROUGH_STEPS = 4
+# A ceiling must be this far under the target to rule designs out.
+_CLEARANCE = 1e-10
 
 
 @dataclass
@@ -51,7 +55,11 @@ def smallest(test: Test, allocation: Allocation, target: Array, least: Array, mo
     found = _bracket(test, allocation, target, first, last)
     equal = (row_max(allocation.shares) == row_min(allocation.shares)) & test.monotone_in_equal_groups
     if not test.monotone:
-        _look_lower(test, allocation, target, first, found, np.flatnonzero(~equal & (found.step > first + 1)))
+        top = allocation.first_with(allocation.sizes(found.step - 1)) - 1  # Below the design that is known to fail.
+        rows = np.flatnonzero(~equal & (top >= first))
+        if isinstance(test, ContrastTest) and test.lone_equivalence:
+            rows = _clear_roughly(test, allocation, target, first, top, found, rows)
+        _look_lower(test, allocation, target, first, top[rows], found, rows)
     return found
 
 
@@ -63,14 +71,22 @@ def _guess(test: Test, allocation: Allocation, z_alpha: Array, z_total: Array) -
     return np.ceil(normal + spare)
 
 
+def _start(test: Test, allocation: Allocation, target: Array) -> tuple[Array, Array, Array]:
+    """The first step to try, the z for which power is about Φ(signal - z), and the signal that the target needs."""
+    z_alpha, z_power = test.threshold(target), special.ndtri(target)
+    z_total = z_alpha + z_power
+    if isinstance(test, ContrastTest) and test.lone_equivalence:  # The farther bound costs power too.
+        z_total = np.fmax(test.hypothesis.equivalence_signal(test.model.effect, z_alpha, target), z_total)
+        return _guess(test, allocation, z_alpha, z_total), z_total - z_power, z_total
+    return _guess(test, allocation, z_alpha, z_total), z_alpha, z_total
+
+
 def _bracket(test: Test, allocation: Allocation, target: Array, first: Array, last: Array) -> Smallest:
     """Find a step that passes next to one that fails. From a good guess, that takes two evaluations."""
     count = len(target)
     found = Smallest(last + 1, np.full(count, np.nan), np.full(count, np.nan))
-    z_alpha = test.threshold(target)
-    z_total = z_alpha + special.ndtri(target)
     rows, failing, passing = np.arange(count), first - 1, last + 1
-    step = _guess(test, allocation, z_alpha, z_total)
+    step, z_alpha, z_total = _start(test, allocation, target)
     for attempt in range(1000):
         step = np.fmin(np.fmax(step, failing + 1), passing - 1)
         sizes = allocation.sizes(step)
@@ -101,22 +117,43 @@ def _bracket(test: Test, allocation: Allocation, target: Array, first: Array, la
     return found
 
 
-def _look_lower(test: Test, allocation: Allocation, target: Array, first: Array, found: Smallest, rows: Array) -> None:
-    """Where power can fall as a group grows, make sure that no lower step passes.
+def _clear_roughly(
+    test: ContrastTest, allocation: Allocation, target: Array, first: Array, top: Array, found: Smallest, rows: Array
+) -> Array:
+    """Lower `top` design by design until the rough ceiling clears all the rest. Return the rows where it does not."""
+    for _ in range(_ROUGH_STEPS):
+        if len(rows):
+            steps = allocation.take(rows)
+            ceiling = test.take(rows).roughly().ceiling(steps.sizes(first[rows]), steps.sizes(top[rows]))
+            rows = rows[~(ceiling < target[rows] - _CLEARANCE)]
+        if len(rows):
+            steps = allocation.take(rows)
+            sizes = steps.sizes(top[rows])
+            power, critical = test.take(rows).evaluate(sizes)
+            lowest = np.minimum(steps.first_with(sizes), top[rows])
+            found.record(rows, power >= target[rows], lowest, power, critical)
+            top[rows] = lowest - 1
+            rows = rows[top[rows] >= first[rows]]
+    return rows
+
+
+def _look_lower(
+    test: Test, allocation: Allocation, target: Array, first: Array, top: Array, found: Smallest, rows: Array
+) -> None:
+    """Where power can fall as a group grows, make sure that no step up to `top` passes.
 
     Stretches of steps are cleared by the test's ceiling, and those that it cannot clear are shortened down to
     single designs. Without a tight ceiling, it stops after as many failures in a row as it has groups.
     """
-    top = found.step[rows] - 1
     span = top - first[rows] + 1 if test.bounded else np.ones(len(rows))
-    misses = np.zeros(len(rows))
+    misses = np.ones(len(rows))
     while len(rows):
         part, steps = test.take(rows), allocation.take(rows)
         low, high = steps.sizes(np.maximum(top - span + 1, first[rows])), steps.sizes(top)
         single = row_sum(high - low) == 0
         cleared, below = single.copy(), steps.first_with(low) - 1
         if len(wide := np.flatnonzero(~single)):
-            cleared[wide] = ~(part.take(wide).ceiling(low[wide], high[wide]) >= target[rows[wide]] - 1e-10)
+            cleared[wide] = ~(part.take(wide).ceiling(low[wide], high[wide]) >= target[rows[wide]] - _CLEARANCE)
         if len(one := np.flatnonzero(single)):
             power, critical = part.take(one).evaluate(high[one])
             passed = power >= target[rows[one]]

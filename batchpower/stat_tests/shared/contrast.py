@@ -1,7 +1,8 @@
 """What the tests of one contrast and of a family of them share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 
@@ -62,9 +63,20 @@ class ContrastTest(Test):
     def threshold(self, target: Array) -> Array:
         return -special.ndtri(self.adjustment.level / self.hypothesis.sides)
 
-    def directions(self, sizes: Array, row: int) -> Array:
-        """A row's family, as combinations of independent standard normals."""
+    @property
+    def lone_equivalence(self) -> bool:
+        """Whether it tests one contrast for equivalence, for which a search has a closer guess and a rough ceiling."""
+        return self.hypothesis.alternative == "equivalence" and self.family is None and self.bounded
+
+    def roughly(self) -> Self:
+        """The test with a ceiling that is quick, and holds over any range, but stays a few subjects from the power."""
+        return replace(self, hypothesis=replace(self.hypothesis, rough=True))
+
+    def directions(self, sizes: Array, row: int | slice) -> Array:
+        """A row's family, as combinations of independent standard normals. A slice gives one for each of its rows."""
         assert self.family is not None
+        if isinstance(row, slice):
+            return take(self.family, row) / np.sqrt(take(sizes, row))[:, None]
         return take(self.family, slice(row, row + 1))[0] / np.sqrt(take(sizes, slice(row, row + 1)))
 
     def reject_hopeless(self, sizes: Array, results: Results) -> None:
