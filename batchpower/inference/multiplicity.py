@@ -1,16 +1,22 @@
 """Critical values and p-values adjusted for a family of contrasts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from batchpower.arrays import Array, Rows, once_per_pair, spread
-from batchpower.inference import special
+from batchpower.arrays import Array, Rows, distinct_pairs, once_per_pair, spread
+from batchpower.inference import special, tabulated
 from batchpower.inference.distributions import t_quantile, t_tail
-from batchpower.inference.multivariate import joint_from_key, joint_key, range_tail
+from batchpower.inference.multivariate import joint_from_key, joint_key, joint_keys, normal_range_tail, range_tail
 from batchpower.inference.roots import find_root, probit
+
+# Takes a row, or a slice of rows, and gives the family there as combinations of standard normals.
+Directions = Callable[[Any], Array]
+# The number of means for Tukey's family, and otherwise the key of the joint law.
+Law = int | tuple[int, bytes]
 
 
 @dataclass(frozen=True)
@@ -34,19 +40,15 @@ class Adjustment(Rows):
             return self.alpha
         return -np.expm1(np.log1p(-self.alpha) / self.count) if self.method == "sidak" else self.alpha / self.count
 
-    def critical(self, df: Array, sides: int, directions: Callable[[int], Array]) -> Array:
-        """The upper critical value. `directions` gives a row's family as combinations of standard normals."""
+    def critical(self, df: Array, sides: int, directions: Directions) -> Array:
+        """The upper critical value."""
         if self.by_level:
             return t_quantile(self.level / sides, df)
         if self.method == "scheffe":
             return once_per_pair(self._scheffe, df, self.alpha)
         if self.method == "tukey":
-            tukey = np.vectorize(lambda freedom, alpha: _tukey(freedom, alpha, self.means), otypes=[float])
-            return once_per_pair(tukey, df, self.alpha)
-        pairs = enumerate(zip(*np.broadcast_arrays(df, self.alpha), strict=True))
-        return np.array(
-            [_dunnett(joint_key(directions(row)), freedom, alpha, sides) for row, (freedom, alpha) in pairs]
-        )
+            return _joint_critical([self.means], np.zeros(1, dtype=int), df, self.alpha, 2)
+        return _joint_critical(*joint_keys(directions(slice(None))), df, self.alpha, sides)
 
     def _scheffe(self, df: Array, alpha: Array) -> Array:
         """√((G-1)F), with each share of the Beta variable from its own tail so that neither is a difference."""
@@ -59,7 +61,7 @@ class Adjustment(Rows):
             return -np.expm1(self.count * np.log1p(-np.minimum(p, 1 - 1e-16)))
         return p if self.method == "none" else np.minimum(p * self.count, 1)
 
-    def p_value(self, margin: Array, df: Array, sides: int, directions: Callable[[int], Array]) -> Array:
+    def p_value(self, margin: Array, df: Array, sides: int, directions: Directions) -> Array:
         """The smallest family-wise level at which a statistic of this size would reject."""
         single = sides * t_tail(margin, df)
         if self.by_level:
@@ -77,6 +79,54 @@ class Adjustment(Rows):
         return np.clip(joint, single, 1)
 
 
+def _joint_critical(laws: Sequence[Law], codes: Array, df: Array, alpha: Array, sides: int) -> Array:
+    """Each row has the law at its code. Rows that share their law, ν and alpha are solved once."""
+    codes, df, alpha = np.broadcast_arrays(codes, df, alpha)
+    if len(df) == 1:
+        return np.array([_remembered(laws[codes[0]], df[0], alpha[0], sides)])
+    df, alpha, pairs = distinct_pairs(df, alpha)
+    cases, inverse = np.unique(codes * len(df) + pairs, return_inverse=True)
+    codes, pairs = np.divmod(cases, len(df))
+    return _solved(laws, codes, df[pairs], alpha[pairs], sides)[inverse]
+
+
+@lru_cache(maxsize=8192)
+def _remembered(law: Law, df: float, alpha: float, sides: int) -> float:
+    """The searches that take a row at a time ask for the same value again and again."""
+    return float(_solved([law], np.zeros(1, dtype=int), np.array([df]), np.array([alpha]), sides)[0])
+
+
+def _solved(laws: Sequence[Law], codes: Array, df: Array, alpha: Array, sides: int) -> Array:
+    """From the law's table where that is accurate, and from the whole integral elsewhere."""
+    critical = np.full(len(df), np.nan)
+    if len(rows := np.flatnonzero(tabulated.covers(df, alpha))):
+        used, places = np.unique(codes[rows], return_inverse=True)
+        tables = np.stack([_table(laws[code], sides) for code in used])
+        critical[rows] = tabulated.quantile(tables, places, df[rows], alpha[rows], sides, _count(laws[0]))
+    for row in np.flatnonzero(np.isnan(critical)):
+        critical[row] = _integrated(laws[codes[row]], df[row], alpha[row], sides)
+    return critical
+
+
+def _count(law: Law) -> int:
+    return law * (law - 1) // 2 if isinstance(law, int) else law[0]
+
+
+@lru_cache(maxsize=8192)
+def _table(law: Law, sides: int) -> Array:
+    if isinstance(law, int):
+        return tabulated.table(normal_range_tail(tabulated.LIMITS, law))
+    return tabulated.table(joint_from_key(law).normal_tail(tabulated.LIMITS, sides, tabulated.REACH))
+
+
+@lru_cache(maxsize=16_384)
+def _integrated(law: Law, df: float, alpha: float, sides: int) -> float:
+    if isinstance(law, int):
+        return _quantile(lambda t: range_tail(t, df, law, alpha), df, alpha, sides, _count(law))
+    joint = joint_from_key(law)
+    return _quantile(lambda t: joint.largest_tail(t, df, sides, alpha), df, alpha, sides, _count(law))
+
+
 def _quantile(tail: Callable[[float], float], df: float, alpha: float, sides: int, count: int) -> float:
     """Invert a family's tail. The answer lies between the unadjusted critical value and Bonferroni's."""
     low, high = t_quantile(np.array([alpha, alpha / count]) / sides, np.array([df]))
@@ -90,14 +140,3 @@ def _quantile(tail: Callable[[float], float], df: float, alpha: float, sides: in
         tolerance=1e-11,
     )
     return float(root[0])
-
-
-@lru_cache(maxsize=65_536)
-def _tukey(df: float, alpha: float, means: int) -> float:
-    return _quantile(lambda t: range_tail(t, df, means, alpha), df, alpha, 2, means * (means - 1) // 2)
-
-
-@lru_cache(maxsize=8192)
-def _dunnett(key: tuple[int, bytes], df: float, alpha: float, sides: int) -> float:
-    joint = joint_from_key(key)
-    return _quantile(lambda t: joint.largest_tail(t, df, sides, alpha), df, alpha, sides, key[0])

@@ -6,12 +6,12 @@ over a fixed Sobol sequence, usually to 4e-4 and at worst to about 2e-3.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 
 import numpy as np
 
-from batchpower.arrays import Array, chunks
+from batchpower.arrays import Array, chunks, row_max, row_sum
 from batchpower.inference import special
 from batchpower.inference.chi import panel_rule
 
@@ -26,21 +26,29 @@ class Joint:
 
     factor: Array
     shared: Array | None
+    _reaches: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
 
     def largest_tail(self, t: float, df: float, sides: int, size: float) -> float:
         """P(max T > t), or P(max |T| > t) with two `sides`, under the null. `size` is the order of the answer."""
         if self.shared is None:
             return self._radial_tail(t, df, sides)
         s, s_weights = panel_rule(df, steepness=4, neglect=max(size * 1e-10, 1e-280))
-        z, z_weights, rest = self._shared_rule(6.5 + np.sqrt(-np.log(size)))
-        log_none = np.zeros((len(s), len(z)))
+        return float((self.normal_tail(t * s, sides, 6.5 + np.sqrt(-np.log(size))) * s_weights).sum())
+
+    def normal_tail(self, limits: Array, sides: int, reach: float) -> Array:
+        """The same for X, at each of the limits. The shared normal is followed out to `reach`."""
+        if self.shared is None:
+            along = np.maximum(self._reach(sides), 1e-12)
+            return special.chdtrc(self.factor.shape[1], (limits[:, None] / along) ** 2).mean(axis=1)
+        z, z_weights, rest = self._shared_rule(reach)
+        log_none = np.zeros((len(limits), len(z)))
         _, first, counts = np.unique(self.shared, return_index=True, return_counts=True)
         for i, count in zip(first, counts, strict=True):
-            beyond = special.ndtr((self.shared[i] * z - t * s[:, None]) / rest[i])
+            beyond = special.ndtr((self.shared[i] * z - limits[:, None]) / rest[i])
             if sides == 2:
                 beyond = beyond + beyond[:, ::-1]
             log_none += count * np.log1p(-np.minimum(beyond, 1 - 1e-16))
-        return float(((-np.expm1(log_none) * z_weights).sum(axis=1) * s_weights).sum())
+        return (-np.expm1(log_none) * z_weights).sum(axis=1)
 
     def power(self, low: Array, high: Array, *, inside: bool, t: float, df: float, every: bool) -> float:
         """The chance that any test rejects, or `every` one.
@@ -73,17 +81,17 @@ class Joint:
         weights = np.exp(-(z**2) / 2)
         return z, weights / weights.sum(), rest
 
-    @cached_property
-    def _reaches(self) -> dict[int, Array]:
-        """By sides, the largest statistic along each direction of Z, averaged in bins of equal probability."""
-        z = _normals(self.factor.shape[1])[:, :_DIRECTIONS]
-        x = np.einsum("kr,rn->kn", self.factor, z / np.sqrt((z**2).sum(axis=0)))
-        largest = {1: np.concatenate([x.max(axis=0), -x.min(axis=0)]), 2: np.abs(x).max(axis=0)}
-        return {sides: np.sort(values).reshape(_DIRECTION_BINS, -1).mean(axis=1) for sides, values in largest.items()}
+    def _reach(self, sides: int) -> Array:
+        """The largest statistic along each direction of Z, averaged in bins of equal probability."""
+        if sides not in self._reaches:
+            x = np.einsum("kr,rn->kn", self.factor, _unit_vectors(self.factor.shape[1]))
+            largest = np.abs(x).max(axis=0) if sides == 2 else np.concatenate([x.max(axis=0), -x.min(axis=0)])
+            self._reaches[sides] = np.sort(largest).reshape(_DIRECTION_BINS, -1).mean(axis=1)
+        return self._reaches[sides]
 
     def _radial_tail(self, t: float, df: float, sides: int) -> float:
         """Along a direction the length of Z over S is an F variable, so only the directions are sampled."""
-        reach, rank = self._reaches[sides], self.factor.shape[1]
+        reach, rank = self._reach(sides), self.factor.shape[1]
         beyond = special.fdtrc(rank, df, (t / np.maximum(np.abs(reach), 1e-12)) ** 2 / rank)
         return float(np.where(reach > 0, beyond if t > 0 else 1, 0 if t > 0 else 1 - beyond).mean())
 
@@ -113,6 +121,12 @@ def _normals(rank: int) -> Array:
     return np.ascontiguousarray(special.ndtri(points + 2.0**-31).T)
 
 
+@lru_cache(maxsize=2)
+def _unit_vectors(rank: int) -> Array:
+    z = _normals(rank)[:, :_DIRECTIONS]
+    return z / np.sqrt((z**2).sum(axis=0))
+
+
 def joint_of(directions: Array) -> Joint:
     """The joint law of statistics whose numerators are these combinations of independent standard normals."""
     return joint_from_key(joint_key(directions))
@@ -120,9 +134,22 @@ def joint_of(directions: Array) -> Joint:
 
 def joint_key(directions: Array) -> tuple[int, bytes]:
     """Rounded unit directions, so that designs in the same proportions share their integrals."""
-    unit = directions / np.abs(directions).max(axis=1, keepdims=True)
-    unit = unit / np.sqrt((unit**2).sum(axis=1, keepdims=True))
-    return len(unit), (np.round(unit, 12) + 0.0).tobytes()
+    return len(directions), _units(directions).tobytes()
+
+
+def joint_keys(directions: Array) -> tuple[list[tuple[int, bytes]], Array]:
+    """The distinct keys of many rows' families, and each row's place among them."""
+    units = _units(directions).reshape(len(directions), -1)
+    places: dict[bytes, int] = {}
+    if (units == units[0]).all():
+        units = units[:1]
+    codes = [places.setdefault(unit.tobytes(), len(places)) for unit in units]
+    return [(directions.shape[1], key) for key in places], np.array(codes)
+
+
+def _units(directions: Array) -> Array:
+    unit = directions / row_max(np.abs(directions))[..., None]
+    return np.round(unit / np.sqrt(row_sum(unit**2))[..., None], 12) + 0.0
 
 
 @lru_cache(maxsize=128)
@@ -161,9 +188,14 @@ def _range_rule() -> tuple[Array, Array, Array]:
 
 
 def range_tail(t: float, df: float, means: int, size: float) -> float:
-    """P(Q > t√2) for the studentized range Q, integrating over the smallest mean. `size` is the order of the answer."""
+    """P(Q > t√2) for the studentized range Q. `size` is the order of the answer."""
     s, s_weights = panel_rule(df, steepness=4 + np.log(means), neglect=max(size * 1e-10, 1e-280))
+    return float((normal_range_tail(t * s, means) * s_weights).sum())
+
+
+def normal_range_tail(limits: Array, means: int) -> Array:
+    """The chance that the range of standard normals exceeds √2 times each limit, integrating over the smallest."""
     z, above, z_weights = _range_rule()
-    share = np.minimum(special.ndtr(-z - np.sqrt(2) * t * s[:, None]) / above, 1 - 1e-16)
+    share = np.minimum(special.ndtr(-z - np.sqrt(2) * limits[:, None]) / above, 1 - 1e-16)
     some_beyond = -np.expm1((means - 1) * np.log1p(-share))
-    return float(((means * z_weights * above ** (means - 1) * some_beyond).sum(axis=1) * s_weights).sum())
+    return (means * z_weights * above ** (means - 1) * some_beyond).sum(axis=1)
