@@ -16,7 +16,9 @@ Conditional = Callable[[Array, Array], Array]
 Rule = Callable[[Array, Array], tuple[Array, Array]]
 
 # Gauss-Jacobi nodes that keep the error below 1e-10, by how far the imbalance can move the noncentrality.
-_TIERS = ((0.02, 3), (0.07, 4), (0.19, 6), (0.38, 10))
+_TIERS = ((0.02, 3), (0.07, 4), (0.19, 6), (0.38, 10), (0.55, 14), (0.8, 20), (1.0, 24))
+# Past the fourth tier, they do so only from this ν.
+_LEAST_DF = 10
 _WIDE_NODES = 84
 _SIMPSON_INTERVALS = 2000
 _SIMPSON_MARGIN = 1e-5
@@ -30,6 +32,7 @@ def exact_average(power: Conditional, df: Array, covariates: Array, ncp: Array) 
     df, covariates, ncp = np.broadcast_arrays(df, covariates, ncp)
     steepness = np.maximum(np.minimum(np.abs(ncp), 2 * np.sqrt(df)), 4)
     movement = steepness * np.sqrt(1 + covariates / 2) / (df + 1)
+    movement = np.where((df < _LEAST_DF) & (movement > _TIERS[3][0]), np.inf, movement)
     tier = np.where(covariates == 0, -1, np.searchsorted([limit for limit, _ in _TIERS], movement))
     result = np.empty(len(df))
     for level in np.unique(tier):
