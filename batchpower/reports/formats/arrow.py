@@ -3,7 +3,7 @@
 Arrays are built on NumPy's buffers, because `pyarrow.array` imports pandas, which would double a small run's time.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,16 +53,54 @@ def word_text(words: Sequence[str], codes: Array) -> Piece:
     return words[codes[0]] if codes.min() == codes.max() else strings(words).take(_wrap(codes))
 
 
+def replaced(text: Piece, mask: Array, other: Piece) -> Piece:
+    """The text, with `other` in the rows of the mask."""
+    if mask.all() or not mask.any():
+        return other if mask.all() else text
+    chosen = pa.Array.from_buffers(pa.bool_(), len(mask), [None, pa.py_buffer(np.packbits(mask, bitorder="little"))])
+    return pc.if_else(chosen, *(strings([p])[0] if isinstance(p, str) else p for p in (other, text)))
+
+
+def lengths(text: Piece) -> Array:
+    """Each row's length in bytes."""
+    if isinstance(text, str):
+        return np.array([len(text.encode())])
+    return np.diff(np.frombuffer(text.buffers()[1], dtype=np.int32, count=len(text) + 1))
+
+
+def all_bytes(lines: Piece) -> memoryview:
+    """The rows one after another, as Arrow already holds them."""
+    if isinstance(lines, str):
+        return memoryview(lines.encode())
+    _, offsets, data = lines.buffers()
+    return memoryview(data)[: np.frombuffer(offsets, dtype=np.int32, count=len(lines) + 1)[-1]]
+
+
 def number_text(values: Array, decimal: str = ".") -> Piece:
     """Numbers to DIGITS significant digits, whole ones without a point, and NaN as nothing."""
+    return _once_each(values, lambda distinct: _format(distinct, decimal))
+
+
+def exact_text(values: Array) -> Piece:
+    """Finite numbers, with all the digits that it takes to read them back."""
+    return _once_each(values, _format_exactly)
+
+
+def _format_exactly(values: Array) -> Any:
+    whole = (values == np.floor(values)) & (np.abs(values) < 2.0**63)
+    integers = pc.cast(_wrap(np.where(whole, values, 0).astype(np.int64)), pa.string()) if whole.any() else ""
+    return integers if whole.all() else replaced(pc.cast(_wrap(values), pa.string()), whole, integers)
+
+
+def _once_each(values: Array, formatted: Callable[[Array], Any]) -> Piece:
     if len(values) == 1 or (values[0] == values[-1] and (values == values[0]).all()):
-        return _format(values[:1], decimal)[0].as_py()
+        return formatted(values[:1])[0].as_py()
     sample = values[:512]
     if len(np.unique(sample)) > 0.7 * len(sample):
-        return _format(values, decimal)
+        return formatted(values)
     encoded = pc.dictionary_encode(_wrap(values))  # A grid repeats its values, and hashing is faster than formatting.
     distinct = np.frombuffer(encoded.dictionary.buffers()[1], dtype=float, count=len(encoded.dictionary))
-    return _format(distinct, decimal).take(encoded.indices)
+    return formatted(distinct).take(encoded.indices)
 
 
 def _format(values: Array, decimal: str) -> Any:

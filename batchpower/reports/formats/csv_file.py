@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from batchpower.arrays import Array, Text
 from batchpower.reports.formats import arrow
 from batchpower.solvers.table import Table
@@ -38,11 +36,7 @@ def header(columns: Sequence[Column], dialect: Dialect) -> bytes:
 
 def encode(table: Table, dialect: Dialect) -> bytes:
     *pieces, last = (_cells(column, table.values[column.name], dialect) for column in table.columns)
-    lines = arrow.join([*pieces, arrow.join([last, dialect.newline])], dialect.delimiter)
-    if isinstance(lines, str):
-        return lines.encode()
-    _, offsets, data = lines.buffers()
-    return data[: np.frombuffer(offsets, dtype=np.int32)[len(lines)]].to_pybytes()
+    return bytes(arrow.all_bytes(arrow.join([*pieces, arrow.join([last, dialect.newline])], dialect.delimiter)))
 
 
 def _cells(column: Column, values: Array | Text, dialect: Dialect) -> arrow.Piece:

@@ -1,4 +1,4 @@
-"""The Excel workbook. Rows go to disk as they are solved, and the summary sheets follow at the end."""
+"""The Excel workbook. openpyxl writes its structure and its summary sheets, and the solved rows are streamed in."""
 
 import errno
 import os
@@ -7,18 +7,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
-from batchpower.reports.formats.office import repack
-from batchpower.reports.formats.workbook import cells
+from batchpower.reports.formats.office import Insert, repack
+from batchpower.reports.formats.workbook import bulk, cells
 from batchpower.reports.formats.workbook.cross_table import add_cross_table
-from batchpower.reports.formats.workbook.spool import Spool
+from batchpower.reports.formats.workbook.spool import Held, Spool
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Report
+from batchpower.rows.layout import column_name, input_names
 from batchpower.solvers.table import Table
 from batchpower.spec.reading.names import file_stem
 
@@ -50,40 +50,37 @@ class WorkbookWriter:
             "References": cells.add_sheet(self.book, "References", (22, 110), frozen="A2"),
         }
         self.data: dict[str, list[Any]] = {}
-        self._spool: Spool | None = None
+        self._spool = Spool()
+        self._held = Held()
+        self._bulk: list[tuple[Any, Insert]] = []
 
     @_os_errors()
     def add(self, counts: StatusCounts, table: Table) -> None:
         total = counts.analysis.grid.rows
         if total > DEFAULT_ROWS and not self.every_row:
             return
-        while len(table):
-            self._spool = spool = self._spool or Spool(len(counts.columns))
-            room = SHEET_ROWS - spool.rows
-            part, table = table.take(np.arange(len(table))[:room]), table.take(np.arange(len(table))[room:])
-            spool.add(part)
-            if spool.rows == SHEET_ROWS or part.numbers[-1] == total - 1:
-                self._write_sheet(counts, spool)
-                spool.close()
-                self._spool = None
+        self._held.add(table, self._spool.add(table))
+        if self._held.rows == total:
+            for start in range(0, total, SHEET_ROWS):
+                self._add_sheet(counts, self._held, range(start, min(start + SHEET_ROWS, total)))
+            self._held = Held()
 
-    def _write_sheet(self, counts: StatusCounts, spool: Spool) -> None:
-        columns, status = list(counts.columns.values()), list(counts.columns).index("status")
-        formats = list(map(cells.number_format, columns, spool.extremes))
+    def _add_sheet(self, counts: StatusCounts, held: Held, rows: range) -> None:
+        """Write all of a data sheet but its rows, which are streamed into the saved file."""
+        columns = list(counts.columns.values())
+        extremes = [held.extremes[column.name] for column in columns]
+        formats = list(map(cells.number_format, columns, extremes))
         widths = [
             min(max(len(column.heading) + 4, cells.shown_length(style, values)) + 3, 60)
-            for column, style, values in zip(columns, formats, spool.extremes, strict=True)
+            for column, style, values in zip(columns, formats, extremes, strict=True)
         ]
         sheet = cells.add_sheet(self.book, counts.analysis.name, widths, frozen="C2")
         self.data.setdefault(counts.analysis.name, []).append(sheet)
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{spool.rows + 1}"
+        cells.collapse(sheet, _collapsed(counts, held))
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
         sheet.append([cells.cell(sheet, column.heading, "filter header") for column in columns])
-        # A row is written out as it is appended, so its styled cells can serve again.
-        styled = {bad: [cells.cell(sheet, None, "unsolved" * bad, style) for style in formats] for bad in (False, True)}
-        for row in spool:
-            unsolved = row[status] != "ok"
-            pairs = zip(styled[unsolved], row, strict=True)
-            sheet.append([cells.fill(c, value) if unsolved or value is not None else None for c, value in pairs])
+        styles = [cells.column_styles(sheet, style) for style in formats]
+        self._bulk.append((sheet, bulk.insert(self._spool.read(held, rows), styles, len(rows), held.text_bytes)))
 
     @_os_errors()
     def save(self, report: Report, digests: Sequence[Digest], path: Path) -> None:
@@ -108,7 +105,7 @@ class WorkbookWriter:
         self.book.properties.title, self.book.properties.creator = report.title, "batchpower"
         draft = path.with_suffix(".draft")
         self.book.save(draft)
-        repack(draft, path)
+        repack(draft, path, {sheet.path.lstrip("/"): rows for sheet, rows in self._bulk})
         draft.unlink()
 
     def _write_overview(self, report: Report, digests: Sequence[Digest], crosses: dict[str, Any]) -> None:
@@ -146,14 +143,23 @@ class WorkbookWriter:
 
     def close(self) -> None:
         """Remove the temporary files of a workbook that was not saved."""
-        if self._spool:
-            with suppress(OSError):
-                self._spool.close()
+        with suppress(OSError):
+            self._spool.close()
         for sheet in self.book.worksheets:
             if not sheet.closed and sheet._writer is not None:
                 for step in (sheet._rows.close if sheet._rows else int, sheet._writer.close, sheet._writer.cleanup):
                     with suppress(Exception):
                         step()
+
+
+def _collapsed(counts: StatusCounts, held: Held) -> list[bool]:
+    """Constant columns, but never an axis, the answer or a warning. A single row keeps all its results in view."""
+    analysis = counts.analysis
+    shown = held.varying | {counts.answer.name, "row", "status", *(column_name(a.key) for a in analysis.grid.swept)}
+    inputs = {"analysis", *input_names(analysis)} - analysis.setup.supplied
+    results = counts.columns if held.rows == 1 else [*(c.name for c in counts.main_results()), "message"]
+    shown |= {name for name in results if name not in inputs and (name != "message" or held.extremes[name])}
+    return [name not in shown for name in counts.columns]
 
 
 def _write_list(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from openpyxl import Workbook
@@ -14,7 +15,8 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from batchpower.spec.keys.columns import Column
 
 _NAME_LENGTH = 31
-_CELL_LENGTH = 32_767
+CELL_LENGTH = 32_767
+OVERLONG = "(too long for a cell: see the CSV file)"
 _TOO_LONG = 1e15  # Excel keeps 15 digits.
 _SCIENTIFIC = "0.000E+00"
 _FORMATS = {
@@ -69,14 +71,19 @@ def shown_length(number_format: str, values: Sequence[Any]) -> int:
     return max([9, *map(len, texts)])
 
 
-def fill(cell: Any, value: Any) -> Any:
+def literal(text: str) -> str:
+    """Text as a cell must hold it. Excel would read _x000D_ as a character's code."""
+    if "_x" in text:
+        text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+    return text if len(text) <= CELL_LENGTH else OVERLONG
+
+
+def _fill(cell: Any, value: Any) -> Any:
     """Give a cell its value. Text stays text, whatever it starts with."""
     if isinstance(value, float) and math.isinf(value):
         value = str(value)
     if isinstance(value, str):
-        if "_x" in value:  # Excel would read _x000D_ as a character's code.
-            value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
-        cell.value = value if len(value) <= _CELL_LENGTH else "(too long for a cell: see the CSV file)"
+        cell.value = literal(value)
         cell.data_type = "s"
     else:
         cell.value = value
@@ -92,7 +99,16 @@ def cell(sheet: Any, value: Any, style: str = "", number_format: str = "General"
         setattr(made, name, setting)
     if style == "wrap" and isinstance(value, int):
         made.alignment = Alignment(horizontal="right", vertical="top")
-    return fill(made, value)
+    return _fill(made, value)
+
+
+def column_styles(sheet: Any, number_format: str) -> list[int]:
+    """The styles of a data column's solved and unsolved cells. Among numbers, "inf" stands to the right as they do."""
+    pair = [cell(sheet, None, style, number_format) for style in ("", "unsolved")]
+    if number_format != "@":
+        for made in pair:
+            made.alignment = Alignment(horizontal="right")
+    return [made.style_id for made in pair]
 
 
 def link(sheet: Any, text: str, target: Any) -> Any:
@@ -127,6 +143,14 @@ def fit_height(sheet: Any, row: int, values: Sequence[Any]) -> None:
     widths = [sheet.column_dimensions[get_column_letter(position + 1)].width for position in range(len(values))]
     lines = max(math.ceil(len(str(value or " ")) / (width - 4)) for value, width in zip(values, widths, strict=True))
     sheet.row_dimensions[row].height = min(15 * lines + 4, 409)
+
+
+def collapse(sheet: Any, hidden: Sequence[bool]) -> None:
+    """Fold each run of these columns into a group, whose button stands over the column after it."""
+    for position, (before, own) in enumerate(pairwise([False, *hidden]), 1):
+        dimension = sheet.column_dimensions[get_column_letter(position)]
+        dimension.hidden, dimension.outlineLevel, dimension.collapsed = own, int(own), before and not own
+    sheet.column_dimensions.max_outline = int(any(hidden))  # Without it, Excel shows no buttons.
 
 
 def set_widths(sheet: Any, widths: Sequence[float]) -> None:
