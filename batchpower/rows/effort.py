@@ -15,13 +15,15 @@ _BLOCK_ROWS = 32_768
 _BLOCK_VALUES = 500_000
 _BLOCK_SECONDS = 0.25
 _TEXT_CELL_SECONDS = 4e-8
-_WORKBOOK_CELL_SECONDS = 1.5e-5
+_WORKBOOK_CELL_SECONDS = 4e-7
 _WORTH_SAYING_SECONDS = 120
 _UNITS = {"years": 365 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
 def is_joint(setup: Setup) -> bool:
-    return "dunnett" in setup.words["adjust"] or not setup.words["power_type"] <= {"each", "weakest"}
+    """Whether some row needs integrals of its own, for its family's power or for its own design's correlations."""
+    own_correlations = "dunnett" in setup.words["adjust"] and not setup.equal_groups
+    return own_correlations or not setup.words["power_type"] <= {"each", "weakest"}
 
 
 def holds_interpreter(setup: Setup) -> bool:
@@ -31,7 +33,9 @@ def holds_interpreter(setup: Setup) -> bool:
 
 def seconds_per_row(setup: Setup) -> float:
     words = {word for values in setup.words.values() for word in values}
-    slow = {"simpson": 1e-3, "equivalence": 3e-5, "tukey": 1e-4, "dunnett": 2e-3}
+    slow = {"simpson": 1e-3, "equivalence": 2e-6, "tukey": 3e-6, "dunnett": 1e-4 if is_joint(setup) else 3e-6}
+    if "covariates" in setup.keys:
+        slow["equivalence"] = 1e-5
     evaluation = max(*(slow.get(word, 0) for word in words), *(test.seconds for test in possible_tests(setup)))
     seconds = QUESTIONS[setup.question.name].seconds(evaluation)
     return seconds + setup.simulations * (setup.means + 2) * 2e-8
@@ -41,11 +45,8 @@ def block_rows(setup: Setup) -> int:
     """Enough rows to hide each block's overhead, and few enough to bound its memory and to share the work evenly."""
     width = max(setup.means, setup.times)
     matrices = setup.times or setup.keys & {"covariance", "correlation_matrix"} or setup.question.observed
-    values = (
-        width
-        * (width if matrices else 1)
-        * (setup.family.count if is_joint(setup) or "weakest" in setup.words["power_type"] else 1)
-    )
+    whole_family = "dunnett" in setup.words["adjust"] or setup.words["power_type"] != {"each"}
+    values = width * (width if matrices else 1) * (setup.family.count if whole_family else 1)
     return max(1, min(_BLOCK_ROWS, _BLOCK_VALUES // values, int(_BLOCK_SECONDS / seconds_per_row(setup))))
 
 
