@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import batchpower
-from benchmarks import costs, grids
+from benchmarks import costs, formats, grids, rows
 from benchmarks.timing import print_table
 
 
@@ -18,12 +18,15 @@ def main() -> None:
         folder = Path(name)
         measures = [
             *grids.large_grids(folder),
+            *formats.workbook(folder),
+            *formats.shipped_specs(folder),
             *grids.start_up(folder),
             *grids.two_cores(folder),
+            *rows.row_ratios(),
             *costs.cost_searches(),
         ]
     libraries = ", ".join(
-        f"{name} {version(name)}" for name in ("numpy", "scipy", "pyarrow", "statsmodels", "pingouin")
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "pyarrow", "statsmodels", "pingouin", "xlsxwriter")
     )
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}\n")
     print_table(measures)

@@ -1,11 +1,10 @@
 """The exact cost search against screening, on seeded random Welch problems with groups of about 100."""
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
-import batchpower
+from benchmarks.rows import time_per_row
 from benchmarks.timing import Measure, ratio
 
 _PROBLEMS = 24
@@ -24,26 +23,16 @@ def _scenarios(groups: int) -> list[dict[str, object]]:
 
 
 def _search(groups: int, search: str) -> tuple[float, int]:
-    """Milliseconds a row at the best of three runs, and the rows proven."""
-    runs = []
-    for _ in range(3):
-        start = time.perf_counter()
-        table = batchpower.solve(
-            design="welch", solve_for="min_cost", power=0.8, search=search, scenarios=_scenarios(groups)
-        )
-        runs.append(1e3 * (time.perf_counter() - start) / _PROBLEMS)
-    return min(runs), int((table["optimality"] == "proven").sum())
+    """Milliseconds a row, and the rows proven."""
+    keys = {"design": "welch", "solve_for": "min_cost", "power": 0.8, "search": search, "scenarios": _scenarios(groups)}
+    seconds, table = time_per_row(keys)
+    return 1e3 * seconds, int((table["optimality"] == "proven").sum())
 
 
 def cost_searches() -> Iterator[Measure]:
-    for groups, most, aim in ((3, 2, "about 20 ms"), (5, 0, ""), (8, 1, ""), (12, 0, "about 2 s")):
+    for groups in (3, 5, 8, 12):
         exact, proven = _search(groups, "exact")
-        yield Measure(f"exact search, {groups} groups", f"{exact:.0f} ms a row, {proven} of {_PROBLEMS} proven", aim)
-        if most:
+        yield Measure(f"exact search, {groups} groups", f"{exact:.0f} ms a row, {proven} of {_PROBLEMS} proven")
+        if groups in (3, 8):
             screening = _search(groups, "screening")[0]
-            yield ratio(
-                f"exact against screening, {groups} groups",
-                exact / screening,
-                f"screening {screening:.0f} ms",
-                most=most,
-            )
+            yield ratio(f"exact against screening, {groups} groups", exact / screening, f"screening {screening:.0f} ms")

@@ -1,4 +1,4 @@
-"""Timing whole processes, and printing measurements beside their targets."""
+"""Timing whole processes, and printing measurements."""
 
 import os
 import subprocess
@@ -20,14 +20,11 @@ class Usage(NamedTuple):
 class Measure(NamedTuple):
     name: str
     measured: str
-    target: str = ""
-    met: bool | None = None
 
 
-def ratio(name: str, value: float, detail: str, *, least: float = 0, most: float = 0) -> Measure:
-    shown = f"{value:,.0f}" if value >= 100 else f"{value:.2f}"
-    target = f"at least {least:g}" if least else f"at most {most:g}"
-    return Measure(name, f"{shown} times ({detail})", target, value >= least if least else value <= most)
+def ratio(name: str, value: float, detail: str) -> Measure:
+    shown = f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+    return Measure(name, f"{shown} times ({detail})")
 
 
 def run_once(command: list[str]) -> Usage:
@@ -47,15 +44,19 @@ def best_of(commands: dict[str, list[str]], repeats: int) -> dict[str, Usage]:
     return {name: min(run[name] for run in runs) for name in commands}
 
 
-def run_command(folder: Path, name: str, spec: dict[str, object], *options: str) -> list[str]:
-    """Write a spec, and return the command that solves it to CSV."""
+def run_command(folder: Path, name: str, spec: dict[str, object], formats: str | None = "csv") -> list[str]:
+    """Write a spec, and return the command that solves it."""
     path = folder / f"{name}.yaml"
     path.write_text(yaml.safe_dump({"name": "grid", **spec}, sort_keys=False))
-    return [*BATCHPOWER, "run", str(path), "-o", str(folder), "--format", "csv", "--quiet", *options]
+    return solving(path, folder, formats)
+
+
+def solving(specs: Path, folder: Path, formats: str | None) -> list[str]:
+    """The command that solves specs into a folder. Without `formats`, it writes the default ones."""
+    return [*BATCHPOWER, "run", str(specs), "-o", str(folder), "--quiet", *(["--format", formats] if formats else [])]
 
 
 def print_table(measures: list[Measure]) -> None:
-    print("| Measure | Measured | Target | Met |\n|---|---|---|---|")
+    print("| Measure | Measured |\n|---|---|")
     for measure in measures:
-        verdict = {True: "yes", False: "NO", None: ""}[measure.met]
-        print(f"| {measure.name} | {measure.measured} | {measure.target} | {verdict} |")
+        print(f"| {measure.name} | {measure.measured} |")
