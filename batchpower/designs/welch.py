@@ -1,11 +1,12 @@
 """Independent groups with their own variances: the Welch-Satterthwaite test (Jan & Shieh 2019)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from batchpower.arrays import Array, row_max, row_min, row_sum
+from batchpower.arrays import Array, row_max, row_min, row_sum, spread
 from batchpower.designs.f_models.base import FModel
 from batchpower.designs.f_models.welch import WelchFModel
 from batchpower.designs.shared.design import (
@@ -21,6 +22,7 @@ from batchpower.designs.shared.design import (
 )
 from batchpower.designs.shared.model import Model, Moments, scale_and_weights
 from batchpower.designs.shared.results import Results
+from batchpower.inference.uncertainty import welch
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
@@ -30,6 +32,26 @@ from batchpower.spec.planning.block import Block
 
 _SMALL_GROUP = 10
 _SMALL_FOR_LEVEL = 50
+
+
+@dataclass(frozen=True)
+class WelchMoments(Moments):
+    """With each group's weight in ω² and its size, from which the real test's distribution follows."""
+
+    weights: Array
+    sizes: Array
+
+    @property
+    def _shares(self) -> Array:
+        terms = self.weights / self.sizes
+        return np.where(self.weights > 1e-100, terms / row_sum(terms)[:, None], 0)
+
+    @property
+    def pooled_df(self) -> Array:
+        return row_sum((self._shares > 0) * (self.sizes - 1))
+
+    def average(self, critical: welch.ByRow, chance: welch.ByRow, rows: int) -> Array:
+        return welch.average(critical, chance, spread(self._shares, rows), spread(np.maximum(self.sizes - 1, 1), rows))
 
 
 @dataclass(frozen=True)
@@ -44,6 +66,9 @@ class WelchModel(Model):
         """Satterthwaite's ν. It is never below the least of the groups' own, whatever the rounding."""
         least = row_min(np.where(self.weights > 0, sizes, np.inf)) - 1
         return np.maximum(row_sum(self.weights / sizes) ** 2 / self._df_sum(sizes), least)
+
+    def moments(self, sizes: Array) -> Moments:
+        return WelchMoments(self.effect, self.raw_se(sizes), self.df(sizes), self.weights, sizes)
 
     def df_range(self, low: Array, high: Array) -> tuple[Array, Array]:
         used = self.weights > 0
@@ -75,7 +100,8 @@ class StandardizedModel(WelchModel):
         return 1 / row_sum(sizes)
 
     def moments(self, sizes: Array) -> Moments:
-        return Moments(self._standardize(sizes, sizes), np.sqrt(self.variance(sizes)), self.df(sizes))
+        effect, se = self._standardize(sizes, sizes), np.sqrt(self.variance(sizes))
+        return WelchMoments(effect, se, self.df(sizes), self.weights, sizes)
 
     def with_effect(self, effect: Array) -> Self:
         return replace(self, effect=effect, fixed=True)
@@ -121,7 +147,13 @@ class Welch(Design):
             ("means", "standardized_effect"),
             ("effect", "standardized_effect"),
         ),
-        overrides=(contrast_names(OMNIBUS), limited("adjust", "none", "bonferroni", "sidak"), NO_JOINT_POWER, NO_RANKS),
+        overrides=(
+            contrast_names(OMNIBUS),
+            limited("adjust", "none", "bonferroni", "sidak"),
+            replace(limited("method", "approximate", "exact"), edition=2, tests="t"),
+            NO_JOINT_POWER,
+            NO_RANKS,
+        ),
         check=_check,
         without=("term",),
         spellings=("welch's t test", "welch t test", "welch's test", "welch anova"),
@@ -133,12 +165,19 @@ class Welch(Design):
     )
     references = {"Jan & Shieh 2019": "PLoS ONE 14(3): e0214391, on Welch contrasts under a budget."}
 
+    def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
+        exact = block.word("method") == "exact"
+        results.invalid(exact and block.word("test") == "z", "method: exact is the real t test. Leave out test: z.")
+        if exact and "term" in block:
+            results.put_words("method", ("approximate",), np.zeros(1))
+        return super().resolve(block, setup, results)
+
     def model(self, block: Block, setup: Setup, results: Results) -> WelchModel:
         unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
         effect, lost = true_effect(block, block["contrast"]), np.zeros(1)
         if block.word("scale") == "raw":
             results.invalid(
-                "means" not in block and "effect" not in block and not setup.question.finds_effect,
+                not ("means" in block or "effect" in block or "half_width" in block or setup.question.finds_effect),
                 "The raw scale needs means or effect; standardized_effect does not give it.",
             )
             return WelchModel(effect, unit, weights, lost)
@@ -168,21 +207,25 @@ class Welch(Design):
         if "term" in block:
             return
         least = row_min(np.where(block["contrast"] != 0, sizes, np.inf))
+        approximate = block.word("method") != "exact" and block.word("test") != "z"
         if block.word("scale") == "standardized":
             unit, weights = scale_and_weights(block["contrast"] * _group_sds(block))
             se = unit * np.sqrt(row_sum(weights / sizes))
             implied, given = found["effect"] * se / found["se"], true_effect(block, block["contrast"])
             results.put(standardized_effect=found["effect"], se=se, effect=np.where(np.isnan(given), implied, given))
             results.caution(
-                (least < _SMALL_FOR_LEVEL) & (block.get("null_value", 0) != 0),
+                (least < _SMALL_FOR_LEVEL) & (block.get("null_value", 0) != 0) & approximate,
                 f"A compared group has fewer than {_SMALL_FOR_LEVEL} subjects, where the standardized test against a "
                 "null other than 0 is an approximation: its real type I error rate can be well above alpha.",
             )
         results.caution(
-            (least < _SMALL_GROUP) & (not setup.question.observed and block.word("test") != "z"),
+            (least < _SMALL_GROUP) & np.isfinite(found.get("power", np.nan)) & approximate,
             f"A compared group has fewer than {_SMALL_GROUP} subjects, where Welch power is an approximation "
-            "and can be optimistic. " + ("" if "simulations" in block else "Check it with simulations."),
+            "and can be optimistic. Use method: exact.",
         )
+
+    def stricter(self, row: Mapping[str, Any]) -> dict[str, str]:
+        return {"method": "exact"} if "Use method: exact" in (row["message"] or "") else {}
 
     def draw(self, row: Block, family: Array, sizes: Array, rng: np.random.Generator, count: int) -> Draws:
         spreads = (family * _group_sds(row) / np.sqrt(sizes))[0]

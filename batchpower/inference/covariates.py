@@ -67,20 +67,24 @@ def _average(power: Conditional, rows: Array, df: Array, covariates: Array, rule
     return result
 
 
-def _jacobi_rule(nodes: int) -> Rule:
-    """The Gauss rule of 1 - B, by Golub and Welsch. It absorbs the density's peak, and its pole when p = 1."""
+def beta_rule(a: Array, b: Array, nodes: int) -> tuple[Array, Array]:
+    """The Gauss rule of Beta(b, a), by Golub and Welsch. It absorbs the density's peak, and any pole."""
+    k = np.arange(nodes)
+    total = a + b + 2 * k
+    # The Beta distribution's continued-fraction coefficients, which do not cancel when a is huge.
+    odd = (b + k) * (a + b + k - 1) / ((total - 1) * total)
+    even = k * (a + k - 1) / ((total - 2) * (total - 1))
+    matrix = np.zeros((len(a), nodes, nodes))
+    matrix[:, k, k] = odd + even
+    matrix[:, k[1:], k[:-1]] = np.sqrt(odd[:, :-1] * even[:, 1:])
+    values, vectors = np.linalg.eigh(matrix)
+    return values, vectors[:, 0, :] ** 2
 
+
+def _jacobi_rule(nodes: int) -> Rule:
     def rule(a: Array, b: Array) -> tuple[Array, Array]:
-        k = np.arange(nodes)
-        total = a + b + 2 * k
-        # The Beta distribution's continued-fraction coefficients, which do not cancel when a is huge.
-        odd = (b + k) * (a + b + k - 1) / ((total - 1) * total)
-        even = k * (a + k - 1) / ((total - 2) * (total - 1))
-        matrix = np.zeros((len(a), nodes, nodes))
-        matrix[:, k, k] = odd + even
-        matrix[:, k[1:], k[:-1]] = np.sqrt(odd[:, :-1] * even[:, 1:])
-        values, vectors = np.linalg.eigh(matrix)
-        return np.sqrt(1 - values), vectors[:, 0, :] ** 2
+        complement, weights = beta_rule(a, b, nodes)
+        return np.sqrt(1 - complement), weights
 
     return rule
 

@@ -3,6 +3,7 @@
 from batchpower.questions.alpha import Alpha
 from batchpower.questions.cluster_size import ClusterSize
 from batchpower.questions.effect import Effect
+from batchpower.questions.half_width import HalfWidth
 from batchpower.questions.margin import Margin
 from batchpower.questions.max_power import MaxPower
 from batchpower.questions.min_cost import MinCost
@@ -23,5 +24,6 @@ _ALL = (
     Sd(),
     Alpha(),
     ClusterSize(),
+    HalfWidth(),
 )
 QUESTIONS: dict[str, Question] = {question.rules.name: question for question in _ALL}

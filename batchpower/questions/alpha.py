@@ -15,7 +15,7 @@ class Alpha(InputQuestion):
 
     def solve(self, problem: Problem) -> Problem | None:
         """The unknown is the level's normal quantile."""
-        problem.test.reject_hopeless(problem.sizes, problem.results)
+        problem.reject_hopeless(problem.sizes)
         if (live := problem.live()) is None:
             return None
         test, target = live.test, live.target

@@ -19,7 +19,7 @@ class ClusterSize(InputQuestion):
 
     def solve(self, problem: Problem) -> Problem | None:
         """Power rises with the size, so bisect: on a log scale while the ends are far apart."""
-        problem.test.reject_hopeless(problem.sizes, problem.results)
+        problem.reject_hopeless(problem.sizes)
         _reject_too_few(problem)
         if (live := problem.live()) is None:
             return None

@@ -48,9 +48,14 @@ class SampleSize(Question):
 
 
 def _reject_capped(problem: Problem, allocation: Allocation, missed: Array) -> None:
-    most = problem.test.power(allocation.sizes(np.array([1e9])))
+    sizes = allocation.sizes(np.array([1e9]))
+    most, critical = problem.test.evaluate(sizes)
+    limit, shown = "{:.1%}", np.floor(most * 1000) / 1000
+    if problem.aim == "width":
+        limit, shown = "{:.4g}", problem.test.statistics(sizes, critical)["half_width"]
     problem.results.unattainable(
         missed & (most < problem.target),
-        "The fixed sizes are too small: as the free groups grow, the power tends only to {:.1%}.",
-        np.floor(most * 1000) / 1000,
+        f"The fixed sizes are too small: as the free groups grow, the {problem.aim.replace('width', 'half-width')} "
+        f"tends only to {limit}.",
+        shown,
     )

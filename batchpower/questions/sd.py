@@ -13,7 +13,7 @@ class Sd(InputQuestion):
 
     def solve(self, problem: Problem) -> Problem | None:
         """The unknown is the signal, which is in proportion to 1/SD."""
-        problem.test.reject_hopeless(problem.sizes, problem.results)
+        problem.reject_hopeless(problem.sizes)
         if (live := problem.live()) is None:
             return None
         signal, guess = live.test.signal(live.sizes), live.test.threshold(live.target) + probit(live.target)

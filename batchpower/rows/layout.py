@@ -3,9 +3,16 @@
 from batchpower.designs import DESIGNS
 from batchpower.questions import QUESTIONS
 from batchpower.spec.keys.columns import RESULT_ORDER, Column
-from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.parameters import PARAMETERS, PRIORS
 from batchpower.spec.planning.analysis import Analysis, Setup
 from batchpower.stat_tests import possible_tests
+from batchpower.stat_tests.t import TTest
+
+# The results that a plan for width has only if it was given an effect.
+_OF_THE_EFFECT = {
+    *("power", "effect", "ncp", "effect_size", "mean", "ratio"),
+    *("slope", "contrast_slope", "ssm", "ncp_f", "fitted_means"),
+}
 
 
 def column_name(key: str) -> str:
@@ -38,8 +45,17 @@ def _result_names(setup: Setup) -> list[str]:
         *QUESTIONS[setup.question.name].result_columns(setup),
         *(name for test in possible_tests(setup) for name in (*test.columns, *test.empty_columns)),
     }
+    wanted |= {
+        *["assurance"] * (not keys.isdisjoint(PRIORS)),
+        *["actual_alpha"] * (setup.design == "welch" and "exact" in setup.words["method"]),
+    }
     design = DESIGNS[setup.design]
-    own, wanted = design.result_columns(setup), wanted - design.absent_columns(setup)
+    own = design.result_columns(setup)
+    if "width" in setup.words["aim"]:
+        wanted |= {"half_width", *TTest.columns}
+    if setup.words["aim"] == {"width"} and keys.isdisjoint(design.rules.effect.keys):
+        own, wanted = [name for name in own if name not in _OF_THE_EFFECT], wanted - _OF_THE_EFFECT
+    wanted -= design.absent_columns(setup) | ({"balanced_power"} if setup.words["aim"] == {"width"} else set())
     wanted |= set(own).intersection(RESULT_ORDER[: RESULT_ORDER.index("se")])
-    order = [*sorted(setup.supplied) * bool(setup.question.supplies), *RESULT_ORDER]
+    order = [*sorted(setup.supplied - {"half_width"}) * bool(setup.question.supplies), *RESULT_ORDER]
     return [name for place in order for name in (own if place == "..." else [place] * (place in wanted))]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,14 +14,15 @@ from batchpower.designs.shared.results import Results
 from batchpower.inference.rounding import FAR_STEP, enrolment
 from batchpower.questions import QUESTIONS
 from batchpower.rows.layout import column_name
-from batchpower.solvers.problem import Problem, pose
+from batchpower.solvers.problem import Problem, pose, why_certain
 from batchpower.solvers.simulation import simulate
 from batchpower.solvers.table import Table
 from batchpower.spec.keys.columns import Column
+from batchpower.spec.keys.parameters import PRIORS
 from batchpower.spec.planning.analysis import Analysis, Setup
 from batchpower.spec.planning.block import Block, choose_rows
-from batchpower.stat_tests import choose_test
 from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Curve
+from batchpower.stat_tests.width import WidthTest
 
 
 def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Table:
@@ -46,6 +48,17 @@ def power_curve(analysis: Analysis) -> Curve | None:
         return QUESTIONS[analysis.setup.question.name].curve(row) if row else None
 
 
+def second_opinion(analysis: Analysis, number: int, sizes: list[float], words: dict[str, str]) -> dict[str, float]:
+    """The results that a solved row's design has under other words. `number` counts from 0."""
+    setup = analysis.setup
+    with np.errstate(all="ignore"):
+        part, results = next(_parts(setup, analysis.grid.block(number, number + 1), Results(1)))
+        row = _answer(setup, part, results) if setup.question.sized else pose(setup, part, results)
+        assert row is not None
+        found = _again(replace(row, sizes=np.array([sizes], dtype=float)), np.zeros(1, dtype=np.intp), words)
+    return {name: float(values[0]) for name, values in found.items()}
+
+
 def _parts(setup: Setup, block: Block, results: Results) -> Iterator[tuple[Block, Results]]:
     """Rows that share their words, with a one-sided test turned towards the assumed effect."""
     for rows, part in block.parts():
@@ -61,7 +74,7 @@ def _parts(setup: Setup, block: Block, results: Results) -> Iterator[tuple[Block
         )
         for word, chosen in (("greater", sides >= 0), ("less", sides < 0)):
             if len(some := np.flatnonzero(chosen)):
-                yield part.take(some).adding(alternative=Text.constant(word)), own.part(some)
+                yield part.take(some).saying(alternative=word), own.part(some)
 
 
 def _direction(setup: Setup, part: Block) -> Array:
@@ -69,7 +82,7 @@ def _direction(setup: Setup, part: Block) -> Array:
     words = {"alternative": "greater"}
     if part.word("adjust") in ("dunnett", "sidak") and "contrast" in part:
         words["power_type"] = "weakest"
-    problem = pose(setup, part.adding(**{key: Text.constant(word) for key, word in words.items()}), Results(len(part)))
+    problem = pose(setup, part.saying(**words), Results(len(part)))
     return problem.test.direction(
         problem.sizes if setup.question.sized else ratios(problem.block, problem.setup) * FAR_STEP
     )
@@ -85,8 +98,8 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
         and setup.arms > 1,
         "To pay for the enrolled, each group's enrolment must be known. Use dropout_by: group.",
     )
-    if "power" in part and "alpha" not in setup.supplied:
-        results.invalid(part["power"] <= part["alpha"], "The target power must be above alpha.")
+    if problem.aim in part and "alpha" not in setup.supplied:
+        results.invalid(part[problem.aim] <= part["alpha"], f"The target {problem.aim} must be above alpha.")
     if setup.question.sized:
         problem.reject_small_sizes()
     live = problem.live()
@@ -100,8 +113,9 @@ def _finish(problem: Problem) -> None:
     total = row_sum(subjects)
     found = test.statistics(sizes, problem.critical) | _logistics(design, problem.block, sizes, total)
     if problem.power is not None:
-        found["power"] = problem.power
-    numbers = (np.minimum(values, 1) if name == "df" else values for name, values in found.items() if values.ndim == 1)
+        found |= _chances(problem)
+    checked = {name: found[name] for name in WidthTest.columns} if problem.aim == "width" else found
+    numbers = (np.minimum(v, 1) if name == "df" else v for name, v in checked.items() if v.ndim == 1)
     results.invalid(~np.isfinite(sum(numbers)), OUT_OF_RANGE)
     found = design.shown(problem.given, setup, found | problem.found)
     results.put(group_sizes=subjects, n_total=total, **found, **({"n": subjects[:, 0]} if setup.equal_groups else {}))
@@ -109,11 +123,25 @@ def _finish(problem: Problem) -> None:
         results.put_words(name, words.words, words.codes)
     block = test.settled(problem.block, setup, sizes)
     design.finish(block, setup, sizes, found, results)
-    test.caution(design, problem.block, setup, sizes, results)
+    test.caution(design, problem.block, setup, sizes, found, results)
     if problem.power is not None:
         design.review(block, sizes, found, partial(_again, problem), results)
-    if "simulations" in block:
-        simulate(problem)
+    if "simulations" in block and problem.aim != "width":
+        simulate(problem if problem.aim == "power" else replace(problem.saying(aim="power"), power=found["power"]))
+
+
+def _chances(problem: Problem) -> Found:
+    """The power at the assumed values, and the assurance if they are uncertain. One of them may be the target."""
+    assert problem.power is not None
+    if problem.aim == "width":
+        return {}
+    if problem.aim == "assurance":
+        return {"assurance": problem.power, "power": problem.saying(aim="power").test.power(problem.sizes)}
+    if any(key in problem.block for key in PRIORS):
+        if not (reason := why_certain(problem.block)):
+            return {"power": problem.power, "assurance": problem.saying(aim="assurance").test.power(problem.sizes)}
+        problem.results.caution(True, reason.replace("Assurance and width have", "Assurance has"))
+    return {"power": problem.power}
 
 
 def _compare(setup: Setup, part: Block, results: Results) -> None:
@@ -129,11 +157,9 @@ def _compare(setup: Setup, part: Block, results: Results) -> None:
 
 
 def _again(problem: Problem, rows: Array, words: dict[str, str]) -> Found:
-    some = problem.take(rows)
-    block = some.block.adding(**{key: Text.constant(word) for key, word in words.items()})
-    test = choose_test(block.word).pose(some.design, block, some.setup, Results(len(block)))
-    power, critical = test.evaluate(some.sizes)
-    return test.statistics(some.sizes, critical) | {"power": power}
+    some = problem.take(rows).saying(aim="power", **words)
+    power, critical = some.test.evaluate(some.sizes)
+    return some.test.statistics(some.sizes, critical) | {"power": power}
 
 
 def _logistics(design: Design, block: Block, sizes: Array, total: Array) -> dict[str, Array]:

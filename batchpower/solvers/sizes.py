@@ -13,6 +13,7 @@ from batchpower.stat_tests.shared.contrast import ContrastTest
 from batchpower.stat_tests.shared.test import Test
 
 _GUIDED_STEPS = 3
+_LADDER = 40
 _ROUGH_STEPS = 4
 # A ceiling must be this far under the target to rule designs out.
 _CLEARANCE = 1e-10
@@ -40,19 +41,22 @@ def reject_hopeless(problem: Problem, far: Array) -> None:
     """Reject the rows that no search could answer."""
     least, most = size_limits(problem)
     problem.results.invalid(problem.block["min_n"] > problem.block["max_n"], "min_n is above max_n.")
-    problem.results.unattainable((least > most)[:, 0], "The test needs more subjects in each group than max_n allows.")
-    problem.test.reject_hopeless(far, problem.results)
+    message = f"The test needs more {problem.design.units} in each group than max_n allows."
+    problem.results.unattainable((least > most)[:, 0], message)
+    problem.reject_hopeless(far)
 
 
 def reject_past_limit(problem: Problem, mask: Array) -> None:
-    problem.results.unattainable(
-        mask, "The target power is not reached with up to {:,.0f} subjects in a group (max_n).", problem.block["max_n"]
-    )
+    limit = f"up to {{:,.0f}} {problem.design.units} in a group (max_n)"
+    problem.results.unattainable(mask, f"The target {problem.aim} is not reached with {limit}.", problem.block["max_n"])
 
 
 def smallest(test: Test, allocation: Allocation, target: Array, least: Array, most: Array) -> Smallest:
     first, last = (spread(step, len(target)) for step in (allocation.first_with(least), allocation.last_with(most)))
-    found = _bracket(test, allocation, target, first, last)
+    if test.guide is test:
+        found = _bracket(test, allocation, target, first, last)
+    else:
+        found = _settle(test, allocation, target, first, last, smallest(test.guide, allocation, target, least, most))
     equal = (row_max(allocation.shares) == row_min(allocation.shares)) & test.monotone_in_equal_groups
     if not test.monotone:
         top = allocation.first_with(allocation.sizes(found.step - 1)) - 1  # Below the design that is known to fail.
@@ -60,6 +64,19 @@ def smallest(test: Test, allocation: Allocation, target: Array, least: Array, mo
         if isinstance(test, ContrastTest) and test.lone_equivalence:
             rows = _clear_roughly(test, allocation, target, first, top, found, rows)
         _look_lower(test, allocation, target, first, top[rows], found, rows)
+    return found
+
+
+def _settle(test: Test, allocation: Allocation, target: Array, first: Array, last: Array, near: Smallest) -> Smallest:
+    """Start from the guide's answer. Power can rise and then fall, so a row with none is tried all along."""
+    found = _bracket(test, allocation, target, first, last, near.step)
+    for share in np.linspace(0, 1, _LADDER, endpoint=False) if np.isnan(found.power).any() else ():
+        rows = np.flatnonzero(np.isnan(found.power))
+        step = np.floor(first[rows] * (last[rows] / first[rows]) ** share**2)
+        if len(rows) and (passed := test.take(rows).power(allocation.take(rows).sizes(step)) >= target[rows]).any():
+            rows, step = rows[passed], step[passed]
+            own = _bracket(test.take(rows), allocation.take(rows), target[rows], first[rows], step, step)
+            found.record(rows, np.ones(len(rows), dtype=bool), own.step, own.power, own.critical)
     return found
 
 
@@ -81,12 +98,15 @@ def _start(test: Test, allocation: Allocation, target: Array) -> tuple[Array, Ar
     return _guess(test, allocation, z_alpha, z_total), z_alpha, z_total
 
 
-def _bracket(test: Test, allocation: Allocation, target: Array, first: Array, last: Array) -> Smallest:
+def _bracket(
+    test: Test, allocation: Allocation, target: Array, first: Array, last: Array, start: Array | None = None
+) -> Smallest:
     """Find a step that passes next to one that fails. From a good guess, that takes two evaluations."""
     count = len(target)
     found = Smallest(last + 1, np.full(count, np.nan), np.full(count, np.nan))
     rows, failing, passing = np.arange(count), first - 1, last + 1
     step, z_alpha, z_total = _start(test, allocation, target)
+    step = step if start is None else start
     for attempt in range(1000):
         step = np.fmin(np.fmax(step, failing + 1), passing - 1)
         sizes = allocation.sizes(step)

@@ -7,10 +7,12 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.stat_tests.f import FTest
 from batchpower.stat_tests.joint import JointTest
 from batchpower.stat_tests.rank import RankTest
+from batchpower.stat_tests.real_welch import RealStandardizedTest, RealWelchTest
 from batchpower.stat_tests.shared.test import Test
 from batchpower.stat_tests.standardized import StandardizedTest
 from batchpower.stat_tests.t import TTest
 from batchpower.stat_tests.weakest import WeakestTest
+from batchpower.stat_tests.width import WidthTest
 from batchpower.stat_tests.z import ZTest
 
 # A row has the first of these whose words it has.
@@ -18,8 +20,11 @@ TESTS: tuple[type[Test], ...] = (
     FTest,
     JointTest,
     WeakestTest,
-    StandardizedTest,
+    WidthTest,
     ZTest,
+    RealStandardizedTest,
+    RealWelchTest,
+    StandardizedTest,
     RankTest,
     TTest,
 )

@@ -137,7 +137,7 @@ class FTest(Test):
         found = {"statistic": value, "p_value": f_tail(value, d1, d2), "df_numerator": d1, "df": d2}
         return found | {"ncp_f": value * d1, "critical_f": f_quantile(self.alpha, d1, d2)}
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         if not self.from_sample:
             self.model.caution(sizes, results)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from batchpower.arrays import Array, row_sum
-from batchpower.designs.shared.design import Design
+from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.model import Moments
 from batchpower.designs.shared.results import Results
 from batchpower.inference.multivariate import joint_of
@@ -37,8 +37,8 @@ class JointTest(FamilyTest):
             power[row] = joint.power(low[row], high[row], inside=inside, t=t[row, 0], df=df[row, 0], every=self.every)
         return power * (moments.df >= 1), hypothesis.shown(critical)
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
-        super().caution(design, block, setup, sizes, results)
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().caution(design, block, setup, sizes, found, results)
         results.caution(
             setup.question.free_sizes and not self.every and len(self.members) > 1,
             "A search for the power to reject any contrast favours the easiest one, and can starve the other groups. "

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from batchpower.arrays import Array, row_min, row_sum
-from batchpower.designs.shared.design import Design
+from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.inference import ranks
 from batchpower.spec.errors import Log
@@ -49,8 +49,8 @@ class RankTest(TTest):
         results.unattainable(~self._can_reject(sizes), _TOO_FEW)
         return super().detectable(block, sizes, target, results)
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
-        super().caution(design, block, setup, sizes, results)
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().caution(design, block, setup, sizes, found, results)
         results.caution(~self._can_reject(sizes), _TOO_FEW)
         results.caution(
             self._can_reject(sizes) & (row_min(sizes) < _SMALL_GROUP),

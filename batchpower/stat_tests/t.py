@@ -27,7 +27,7 @@ _LARGEST_NCP = 1e150
 class TTest(ContrastTest):
     """Its power depends on the sizes only through the model's ω² and ν."""
 
-    columns = ("effect", "se", "df", "ncp", "critical_value", "effect_size")
+    columns: ClassVar[tuple[str, ...]] = ("effect", "se", "df", "ncp", "critical_value", "effect_size")
     # Whether ω² is a sum with one term a group.
     additive: ClassVar[bool] = True
     effect_key: ClassVar[str] = "effect"
@@ -148,7 +148,7 @@ class TTest(ContrastTest):
         effect = origin + step * find_root(shortfall, start, slope=1 / width, low=0, high=reach, tolerance=1e-12)
         power = self.power_at(replace(moments, effect=effect), critical)
         missed = "Even an effect midway between the bounds misses" if inward else "No effect reaches"
-        results.unattainable(~(power >= target - 1e-7), f"{missed} the target power at these sizes.")
+        results.unattainable(~(power >= target - 1e-7), f"{missed} the target {block.word('aim')} at these sizes.")
         if "means" not in block:
             return Detected(self.with_effect(effect), power, t)
         results.unattainable(

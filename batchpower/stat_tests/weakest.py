@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
+from batchpower.stat_tests.real_welch import RealWelchTest, caution_level
 from batchpower.stat_tests.shared.family import FamilyTest, member_blocks
 from batchpower.stat_tests.shared.test import Curve, Detected
 from batchpower.stat_tests.t import TTest
+from batchpower.stat_tests.width import WidthTest
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,35 @@ class WeakestTest(FamilyTest):
     @property
     def bounded(self) -> bool:
         return self.members[0].bounded
+
+    @property
+    def monotone_in_equal_groups(self) -> bool:
+        return self.members[0].monotone_in_equal_groups
+
+    @property
+    def guide(self) -> "WeakestTest":
+        guides = [member.guide for member in self.members]
+        return self if guides[0] is self.members[0] else replace(self, members=cast(list[TTest], guides))
+
+    def threshold(self, target: Array) -> Array:
+        return self.members[0].threshold(target)
+
+    def reject_hopeless(self, sizes: Array, results: Results) -> None:
+        if isinstance(self.members[0], WidthTest):
+            return self.members[0].reject_hopeless(sizes, results)
+        super().reject_hopeless(sizes, results)
+
+    def holds_level(self, sizes: Array) -> Array:
+        return row_min(side_by_side(member.holds_level(sizes) for member in self.members))
+
+    def honest_ceiling(self, low: Array, high: Array) -> Array:
+        return row_min(side_by_side(member.honest_ceiling(low, high) for member in self.members))
+
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        super().caution(design, block, setup, sizes, found, results)
+        if real := [member for member in self.members if isinstance(member, RealWelchTest)]:
+            worst = row_max(side_by_side(member.actual_alpha(sizes) for member in real))
+            caution_level(self.adjustment.level, {"actual_alpha": worst}, results)
 
     def df(self, sizes: Array) -> Array:
         return row_min(side_by_side(member.df(sizes) for member in self.members))

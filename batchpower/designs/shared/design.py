@@ -136,6 +136,10 @@ class Design(ABC):
     def review(self, block: Block, sizes: Array, found: Found, again: Again, results: Results) -> None:
         """Where the row's method flatters it, caution with what a stricter method gives."""
 
+    def stricter(self, row: Mapping[str, Any]) -> dict[str, str]:
+        """The words of a method that is too slow for every row, and whose results this row's statement should quote."""
+        return {}
+
     def null_values(self, row: Mapping[str, Any]) -> list[float]:
         """A solved row's null value or bounds, on the scale of its estimate."""
         alternative, margin = row["alternative"], row.get("margin") or 0.0

@@ -11,12 +11,14 @@ from batchpower.inference.roots import find_root, probit
 from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.questions.shared.question import Question
 from batchpower.solvers.cost.exact import search_exactly
+from batchpower.solvers.cost.guided import search_with_guide
 from batchpower.solvers.cost.screening import most_groups, screen
 from batchpower.solvers.cost.search import CERTAIN, COST_TIE, Search
 from batchpower.solvers.cost.unit_size import cheapest_cost, choose_unit_size
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
 from batchpower.spec.planning.analysis import Setup
+from batchpower.stat_tests.real_welch import LEVEL_SLACK
 from batchpower.stat_tests.shared.contrast import ContrastTest
 
 _OPTIMALITY = ("best_found", "proven")
@@ -64,7 +66,8 @@ def _search(row: Problem, formula: Array, balanced: float) -> tuple[Search, bool
         screen(search)
     if search.best is None:
         search.offer(search.first_designs(balanced))
-    return search, row.block.word("search") == "exact" and search_exactly(search)
+    exactly = search_exactly if row.test.guide is row.test else search_with_guide
+    return search, row.block.word("search") == "exact" and exactly(search)
 
 
 def _search_row(row: Problem) -> tuple[Search, bool]:
@@ -79,6 +82,11 @@ def _solve(live: Problem, provable: Array) -> Problem | None:
         search, proven[row] = _search(live.take(np.array([row])), formula[row], balanced[row])
         if search.best is not None:
             sizes[row] = search.best
+    if block.word("method") == "exact" and live.test.guide is not live.test:
+        message = f"No design was found within the limits whose real type I error rate is at most {LEVEL_SLACK} times "
+        live.results.unattainable(
+            np.isnan(sizes[:, 0]), message + f"its level{' and that has the target' * ('budget' not in block)}."
+        )
     if "budget" in block:
         live.results.unattainable(
             np.isnan(sizes[:, 0]), "No design within the budget and max_n leaves a degree of freedom."
@@ -89,7 +97,7 @@ def _solve(live: Problem, provable: Array) -> Problem | None:
         formula_sizes=formula,
         balanced_n=balanced,
         balanced_cost=block["overhead"] + live.design.pricing(block).of(balanced[:, None]),
-        balanced_power=np.where(np.isnan(balanced), np.nan, live.test.power(equal)),
+        balanced_power=np.where(np.isnan(balanced), np.nan, live.saying(aim="power").test.power(equal)),
     )
     live.results.put_words("optimality", _OPTIMALITY, proven & provable)
     sizes = np.nan_to_num(sizes, nan=2)
@@ -132,10 +140,10 @@ def _formula_sizes(problem: Problem) -> Array:
     goal, shares = probit(problem.target), np.maximum(ratio, 1e-150)
 
     def shortfall(root: Array, rows: Array) -> Array:
-        return probit(test.take(rows).power(take(shares, rows) * root[:, None] ** 2)) - goal[rows]
+        return probit(test.guide.take(rows).power(take(shares, rows) * root[:, None] ** 2)) - goal[rows]
 
     signal = test.signal(shares)
-    guess = np.hypot((goal - probit(test.adjustment.level / test.hypothesis.sides)) / signal, 1.2)
+    guess = np.hypot((goal + test.threshold(problem.target)) / signal, 1.2)
     return ratio * find_root(shortfall, guess, slope=signal, low=1e-3, high=1e9, tolerance=1e-10)[:, None] ** 2
 
 

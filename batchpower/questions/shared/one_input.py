@@ -47,4 +47,4 @@ class InputQuestion(Question):
         many = row.take(np.zeros(len(values), dtype=np.intp)).changed(**{key: values})
         name = self.found(row.setup)
         shown = row.design.shown(row.given, row.setup, {key: np.append(values, answer)})[name]
-        return Curve(name, shown[:-1], many.test.power(many.sizes), float(shown[-1]))
+        return Curve(name, shown[:-1], many.attained(many.sizes), float(shown[-1]))

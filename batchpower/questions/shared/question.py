@@ -54,7 +54,19 @@ class Question(ABC):
         setup = analysis.setup
         sizes = ["n" if setup.equal_groups else "group_sizes"] * (setup.arms > 1)
         clusters = ["clusters" if setup.equal_groups else "group_clusters", "cluster_size"]
-        return [*clusters, *sizes, "n_total", "cost", "power", "sim_power", "n_enrolled", "optimality"]
+        return [
+            *clusters,
+            *sizes,
+            "n_total",
+            "cost",
+            "half_width",
+            "power",
+            "assurance",
+            "actual_alpha",
+            "sim_power",
+            "n_enrolled",
+            "optimality",
+        ]
 
     def demand(self, table: Table, answer: str) -> Array:
         """Higher for a row that asks more of the study."""
@@ -73,4 +85,4 @@ class Question(ABC):
         sizes, test, subjects = row.sizes, row.test, partial(row.design.subjects, row.block)
         scaled = np.round(np.append(np.linspace(0.1, 2.5 if sizes.min() > 4 else 4, CURVE_POINTS), 1)[:, None] * sizes)
         scaled = np.unique(scaled[(row_min(scaled) >= test.smallest_group) & (test.df(scaled) >= 1)], axis=0)
-        return Curve("n_total", row_sum(subjects(scaled)), test.power(scaled), float(subjects(sizes).sum()))
+        return Curve("n_total", row_sum(subjects(scaled)), row.attained(scaled), float(subjects(sizes).sum()))

@@ -12,6 +12,7 @@ import numpy as np
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.phrases import Phrases, templates_of
+from batchpower.rows.solve import second_opinion
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS, POLYNOMIALS
 from batchpower.spec.planning.block import Columns
@@ -61,9 +62,16 @@ class Narrator:
         ]
         return [dict(ChainMap(*parts)) for parts in product(*by_key)]
 
+    def _stricter(self, row: Row) -> dict[str, float]:
+        words = self.counts.design.stricter(row)
+        return second_opinion(self.counts.analysis, row["row"] - 1, row["sizes"], words) if words else {}
+
     def about(self, row: Row | None = None, test: type[Test] | None = None) -> Speakers:
         """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
         values: Row = defaultdict(lambda: None, row or {})
+        setup = self.counts.analysis.setup
+        values["design"] = setup.design
+        values["aim"] = "width" if values["half_width"] else "assurance" if values["target_assurance"] else "power"
         test, design = test or choose_test(values.get), self.counts.design
         values["sizes"] = values["group_sizes"]
         values.update(design.facts(values, self.counts.analysis.setup) if row else {})
@@ -72,6 +80,7 @@ class Narrator:
             "r": values,
             "estimate": test.estimate(design, self.counts.analysis.setup),
             "nulls": partial(design.null_values, values),
+            "stricter": partial(self._stricter, values),
             "members": partial(self._members, values),
             "beside_null": partial(numbers.beside, references=numbers.nulls(values)),
         }

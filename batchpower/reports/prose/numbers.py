@@ -172,3 +172,8 @@ def cell(value: Any, column: Column) -> str:
         return (value or "").replace('"free"', "free") if column.style == "fixed" else value or ""
     style = _STYLES[column.style]
     return vector(value, style) if isinstance(value, list) else style(value)
+
+
+def rate(value: float) -> str:
+    """An error rate, to three significant digits."""
+    return given(float(f"{value:.3g}"))

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from batchpower.designs.shared.design import Design
 from batchpower.designs.shared.pricing import enrolled_by_group
@@ -38,6 +39,7 @@ def environment() -> jinja2.Environment:
         "typed",
         "rounded_up",
         "ratio",
+        "rate",
         "with_unit",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
@@ -51,6 +53,7 @@ def environment() -> jinja2.Environment:
         "share": numbers.share,
         "beside": numbers.beside,
         "enrolled": enrolled_by_group,
+        "exp": np.exp,
     }
     return templates
 

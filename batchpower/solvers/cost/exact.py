@@ -126,12 +126,12 @@ def _approach(search: Search, passes: _Passes | None) -> None:
     for _ in range(_POLISH_ROUNDS if len(search.costs) <= 40 else 0):
         if search.best is None:
             break
-        designs = _neighbours(search, search.best)
+        designs = neighbours(search, search.best)
         if not search.offer(designs):
             break
 
 
-def _neighbours(search: Search, design: Array) -> Array:
+def neighbours(search: Search, design: Array) -> Array:
     """Add or remove one subject, alone or against as many of another group as that pays for."""
     groups, costs = len(design), search.costs
     spare = search.budget - costs @ design if search.target is None else 0.0

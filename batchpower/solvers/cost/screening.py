@@ -57,7 +57,7 @@ def continuous_optimum(search: Search) -> Array:
         sizes = np.exp(np.frombuffer(point) + steps)
         sizes[1 + groups :] = np.maximum(sizes[1 + groups :], search.least)  # Power may not exist below the limit.
         widths = np.log(np.diag(sizes[1 : 1 + groups]) / np.diag(sizes[1 + groups :]))
-        z, spending = probit(np.nan_to_num(search.test.power(sizes))), search.costs * sizes[0]
+        z, spending = probit(np.nan_to_num(search.test.guide.power(sizes))), search.costs * sizes[0]
         return {
             "cost": (-np.log(spending.sum()), -spending / spending.sum()),
             "power": (z[0], (z[1 : 1 + groups] - z[1 + groups :]) / widths),

@@ -41,7 +41,7 @@ class Search:
         assert isinstance(row.test, ContrastTest)
         least, most = (limit[0] * np.ones(row.setup.arms) for limit in size_limits(row))
         if "budget" not in block:
-            return cls(row.test, pricing, least, most, formula, float(block["power"][0]), float(pricing.of(most)[0]))
+            return cls(row.test, pricing, least, most, formula, float(row.target[0]), float(pricing.of(most)[0]))
         budget = block["budget"][0] * (1 + COST_TIE) - block["overhead"][0]
         return cls(row.test, pricing, least, most, formula, None, float(budget))
 
@@ -108,6 +108,8 @@ class Search:
 
     def _compare(self, designs: Array, costs: Array) -> None:
         power = np.nan_to_num(self.test.power(designs))
+        if len(rows := np.flatnonzero(power >= (self.target or min(self.best_power, CERTAIN) - POWER_TIE))):
+            power[rows] *= self.test.holds_level(designs[rows])
         if self.best is not None:
             designs = np.vstack([self.best, designs])
             costs, power = np.append(self.best_cost, costs), np.append(self.best_power, power)

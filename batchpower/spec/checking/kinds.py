@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from batchpower.spec.checking.aims import UNCERTAIN_KEYS
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS, PARAMETERS
 from batchpower.spec.keys.rules import Rules
@@ -13,6 +14,7 @@ _REASONS = {
     **dict.fromkeys(("effect", "cohens_d", "standardized_effect"), "Give means, or cohens_f where the design has it."),
     **dict.fromkeys(("adjust", "power_type"), "An F test is tested at alpha. To allow for several, divide alpha."),
     **dict.fromkeys(("retention", "group_retention"), "Dropout by visit is for contrasts. Use one, or give dropout."),
+    **dict.fromkeys(UNCERTAIN_KEYS, "Assurance and width need one estimate and its t test. Test a contrast."),
     **dict.fromkeys(("method", "pattern"), "It applies to means. With f, give the nonsphericity as epsilon."),
 }
 

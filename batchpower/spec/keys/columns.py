@@ -58,6 +58,12 @@ RESULTS = (
     Column("row", "whole", "Row", "The row's number, from 1.", "code"),
     Column("scenario", "text", "Scenario", "The scenario's label, or its number if it has none."),
     Column("power", "number", "Power", "The power attained at the row's whole group sizes.", "power"),
+    Column("assurance", "number", "Assurance", "The chance of success, averaged over `effect_se` and `sd_df`.", "power",
+           edition=2),
+    Column("actual_alpha", "number", "Real type I error", "That of the row's own test, from `method: exact`.", "power",
+           edition=2),
+    Column("half_width", "number", "Half-width", "The half-width of the interval at the row's whole group sizes.",
+           edition=2, measured=True),
     Column("n_total", "whole", "Total size", "Subjects analysed in all groups together."),
     Column("se", "number", "Standard error", "The standard error of the contrast's estimate.", measured=True),
     Column("df", "number", "Degrees of freedom", "The test's degrees of freedom."),
@@ -138,7 +144,7 @@ def is_reserved(name: str, edition: int) -> bool:
 # The order in which results follow the inputs. A design's own stand at the gap, in the order that it gives.
 RESULT_ORDER = """
     multiplier clusters group_clusters clusters_total cluster_size
-    n group_sizes n_total power n_enrolled n_dropouts enrolled_group_sizes cost
+    n group_sizes n_total half_width power assurance actual_alpha n_enrolled n_dropouts enrolled_group_sizes cost
     optimality formula_sizes balanced_n balanced_cost balanced_power
     weakest_contrast effect ratio cohens_d se df ncp critical_value effect_size df_numerator ncp_f critical_f cohens_f
     statistic p_value ci_low ci_high

@@ -122,6 +122,22 @@ _TABLE = (
               "0.05", 0.05, above=0, below=1, share=True),
     Parameter("power", "scalar", "number", "Target power", "The power to reach.", "0.8", above=0, below=1, share=True,
               role="target", style="share", column="target_power"),
+    Parameter("assurance", "scalar", "number", "Target assurance",
+              "In place of `power`: the chance of success to reach, allowing for `effect_se` and `sd_df`.", "0.8",
+              above=0, below=1, share=True, role="target", style="share", column="target_assurance", edition=2),
+    Parameter("half_width", "scalar", "number", "Target half-width",
+              "In place of `power`: the half-width to reach, of the two-sided interval at 1 - `alpha`. "
+              "For ratios, on the log scale.", "2", above=0, role="target", column="target_half_width", edition=2,
+              measured=True),
+    Parameter("width_probability", "scalar", "number", "Chance of that width",
+              "The chance that the interval is no wider. Without it, the width is that at the assumed SD.", "0.9",
+              above=0, below=1, share=True, role="planning", style="share", edition=2),
+    Parameter("effect_se", "scalar", "number", "Uncertainty of the effect",
+              "The SD of a normal prior on the effect, at the given SD. For ratios, on the log scale.", "2", least=0,
+              role="planning", edition=2, measured=True),
+    Parameter("sd_df", "scalar", "number", "Degrees of freedom of the SD",
+              "The SD is an estimate on this many degrees of freedom.", "18", least=1, most=10**9, role="planning",
+              edition=2),
     Parameter("alternative", "scalar", "word", "Alternative",
               "The alternative hypothesis. `one-sided` is towards the assumed effect.", "greater", "two-sided",
               choices=("two-sided", "greater", "less", "equivalence", "one-sided", *BY_MARGIN)),
@@ -278,10 +294,11 @@ _TABLE = (
     Parameter("r_squared", "scalar", "number", "R²", "The share of the variance that the covariates explain.", "0.3",
               least=0, below=1, share=True),
     Parameter("method", "scalar", "word", "Method",
-              "For `ancova`: `exact` (default), `simpson` or `fixed`. "
+              "For `welch`: `approximate` (default) or `exact`. For `ancova`: `exact` (default), `simpson` or `fixed`. "
               "For `repeated`: `multivariate` (default) or `univariate`; its F test, and that of `mixed`, also take "
               "`greenhouse_geisser` and `huynh_feldt`.", "exact",
-              choices=("exact", "simpson", "fixed", "multivariate", "univariate", "greenhouse_geisser", "huynh_feldt"),
+              choices=("exact", "simpson", "fixed", "multivariate", "univariate", "greenhouse_geisser", "huynh_feldt",
+                       "approximate"),
               spellings=(("gg", "greenhouse_geisser"), ("hf", "huynh_feldt"))),
     Parameter("group_sds", "vector", "number", "Group SDs", "The standard deviation in each group.", "[2, 2, 3]",
               above=0, per="group", measured=True),
@@ -342,9 +359,13 @@ _TABLE = (
 _OF_CONTRASTS = (
     *("alternative", "null_value", "bounds", "margin", "better", "test", "effect", "cohens_d", "adjust", "power_type"),
     *("control", "levels", "factor_levels", "time_levels", "scale", "standardized_effect"),
+    *("assurance", "half_width", "width_probability", "effect_se", "sd_df"),
 )
 PARAMETERS = {row.key: replace(row, tests="t") if row.key in _OF_CONTRASTS else row for row in _TABLE}
 F_EFFECTS = ("cohens_f", "eta_squared", "f_squared")
+# Each target, with the word for what a row that has it aims at.
+AIMS = {"power": "power", "assurance": "assurance", "half_width": "width"}
+PRIORS = ("effect_se", "sd_df")
 _KEYS = tuple(PARAMETERS)
 # The table lists the keys of every design first. Those from `sd` on belong to the designs that name them.
 COMMON_KEYS = _KEYS[: _KEYS.index("sd")]
@@ -356,6 +377,6 @@ LATER_WORDS = {
     "alternative": {"one-sided": 2, "non-inferiority": 2, "superiority": 2},
     "power_type": {"weakest": 2},
     "contrast": {DIFFERENCE: 2, OMNIBUS: 2},
-    "method": {"greenhouse_geisser": 2, "huynh_feldt": 2},
+    "method": {"greenhouse_geisser": 2, "huynh_feldt": 2, "approximate": 2},
 }
 LATEST = max(parameter.edition for parameter in _TABLE)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import BY_MARGIN, COMMON_KEYS, F_EFFECTS, PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import BY_MARGIN, COMMON_KEYS, F_EFFECTS, PARAMETERS, PRIORS, Parameter
 from batchpower.spec.keys.question_rules import QuestionRules
 
 Options = tuple[tuple[str, ...], ...]
@@ -141,6 +141,8 @@ class Rules:
             **dict.fromkeys(("f_convention", "epsilon"), F_EFFECTS),
             "cost_by": ("dropout",),
             "seed": ("simulations",),
+            "assurance": PRIORS,
+            "width_probability": ("half_width",),
             "factor_contrasts": ("factors",),
             "levels": () if self.fixed_contrast else ("contrast",),
             "allocation": ("n_total",) if question.sized else (),
@@ -157,13 +159,15 @@ class Rules:
         found, supplied = [], self.supplied(keys, question)
         if "t" in self.tests:  # The contrasts need more than the F test beside them.
             supplied.discard("cohens_f")
+        for_width = "half_width" in {*keys, *supplied}
         barred = {rival for key in keys for rival in self.rivals(key)} - set(keys)
         for choice in self.all_choices:
             given = {key for key in choice.keys if key in keys or key in supplied}
             usable = [o for o in choice.options if all(key in supplied or self.asks(key, question) for key in o)]
+            usable = usable[:1] if "power" in choice.keys and not given else usable  # The usual target stands for all.
             usable = [option for option in usable if barred.isdisjoint(option)] or usable
             lacking = [[key for key in option if key not in given] for option in usable if given <= set(option)]
-            required = choice.required and not (choice is self.effect and question.finds_effect)
+            required = choice.required and not (choice is self.effect and (question.finds_effect or for_width))
             if lacking and all(lacking) and (given or required) and not (self.lone_sd and given == supplied == {"sd"}):
                 least = [keys for keys in lacking if not any(set(other) < set(keys) for other in lacking)]
                 found.append((listed([" with ".join(keys) for keys in least]), least[0][0]))

@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from batchpower.spec import limits
+from batchpower.spec.checking.aims import aims_of, narrow_to_aims
 from batchpower.spec.checking.combination import settle_keys
 from batchpower.spec.checking.kinds import narrow_to_scale, narrow_to_tests
 from batchpower.spec.checking.lengths import settle_lengths
@@ -113,6 +114,9 @@ def build_analysis(
         log.error(inputs.places["solve_for"], message, remedy)
         return None
     rules = narrow_to_scale(inputs, inherited, narrow_to_tests(inputs, inherited, rules))
+    rules, aims = narrow_to_aims(inputs, inherited, rules, log), aims_of(inputs, inherited)
+    if len(log.errors) > errors:
+        return None
     if (
         "F" in rules.tests
         and not any(map(inputs.unreadable, inputs.places))
@@ -145,6 +149,7 @@ def build_analysis(
     words |= {key: frozenset(inputs.words(key, rules.default(key, inputs))) for key in words if key in rules.parameters}
     named = {*inputs.words("term", rules.default("term", inputs) if "term" in rules.parameters else None)}
     words["term"] = frozenset(named | inputs.words("contrast") & {OMNIBUS} | ({""} if "t" in rules.tests else set()))
+    words |= {"design": frozenset([rules.name]), "aim": frozenset(aims)}
     arms = inputs.lengths[rules.lengths["arm"]]
     uneven = any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
     setup = Setup(

@@ -38,7 +38,12 @@ class Block:
     def word(self, key: str) -> str:
         """The value of a word key, which all rows of a part share."""
         column = self.columns.get(key)
-        return column.at(0) if isinstance(column, Text) else str(PARAMETERS[key].default or "")
+        if isinstance(column, Text):
+            return column.at(0)
+        return "power" if key == "aim" else str(PARAMETERS[key].default or "")
+
+    def saying(self, **words: str) -> "Block":
+        return self.adding(**{key: Text.constant(word) for key, word in words.items()})
 
     def adding(self, **columns: Array | Text) -> "Block":
         return Block(self.numbers, self.columns | columns)

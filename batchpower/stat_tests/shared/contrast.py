@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 
 from batchpower.arrays import Array, row_sum, take
-from batchpower.designs.shared.design import Design
+from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import special
 from batchpower.inference.hypotheses import Hypothesis
 from batchpower.inference.multiplicity import Adjustment
+from batchpower.inference.uncertainty.assurance import AssuredHypothesis
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
@@ -20,8 +21,8 @@ from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
 # Past this many contrasts, a family is taken to hold a negatively correlated pair.
 _MOST_COMPARED = 25
 _WRONG_SIDE = (
-    "The true value does not pass the superiority margin, so no size helps. If non-inferiority was meant, use "
-    "alternative: non-inferiority with a margin, or put null_value on the other side."
+    "The true value does not pass the superiority margin, so no size helps. Check the direction: with a margin, "
+    "`better` sets it. If non-inferiority was meant, use alternative: non-inferiority with a margin."
 )
 
 
@@ -66,7 +67,8 @@ class ContrastTest(Test):
     @property
     def lone_equivalence(self) -> bool:
         """Whether it tests one contrast for equivalence, for which a search has a closer guess and a rough ceiling."""
-        return self.hypothesis.alternative == "equivalence" and self.family is None and self.bounded
+        plain = self.family is None and not isinstance(self.hypothesis, AssuredHypothesis)
+        return self.hypothesis.alternative == "equivalence" and plain and self.bounded
 
     def roughly(self) -> Self:
         """The test with a ceiling that is quick, and holds over any range, but stays a few subjects from the power."""
@@ -96,7 +98,7 @@ class ContrastTest(Test):
             signal < 0, f"The effect is in the wrong direction for the alternative {alternative}, so no size helps."
         )
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         hypothesis, equivalence = self.hypothesis, self.hypothesis.alternative == "equivalence"
         if self.adjustment.method == "tukey" and "contrast" in block:
             results.caution(
@@ -105,12 +107,11 @@ class ContrastTest(Test):
             )
         if hypothesis.sides == 2:
             return
-        if (
-            not equivalence
-            and not setup.question.observed
-            and (superior := hypothesis.sign * hypothesis.null > 0).any()
-        ):
-            results.caution(superior & (self.signal(sizes) < 0), _WRONG_SIDE)
+        if not equivalence and not setup.question.observed and (wrong := self.signal(sizes) < 0).any():
+            results.caution(wrong & (hypothesis.sign * hypothesis.null > 0), _WRONG_SIDE)
+            results.caution(
+                wrong & (hypothesis.null == 0), "The effect is in the wrong direction for this one-sided test."
+            )
         if self.adjustment.method == "sidak" and self.adjustment.count > 1 and block.word("power_type") != "all":
             results.caution(
                 _opposed(design, block, setup, sizes, either_way=equivalence),
@@ -141,9 +142,14 @@ def _opposed(design: Design, block: Block, setup: Setup, sizes: Array, *, either
 def hypothesis_of(block: Block, results: Results) -> Hypothesis:
     alternative = block.word("alternative")
     results.invalid(alternative == "equivalence" and "bounds" not in block, "Equivalence needs bounds or a margin.")
+    limits = block.get("null_value", 0), np.zeros(1)
     if alternative == "equivalence" and "bounds" in block:
-        return Hypothesis(alternative, block["bounds"][:, 0], block["bounds"][:, 1])
-    return Hypothesis(alternative, block.get("null_value", 0), np.zeros(1))
+        limits = block["bounds"][:, 0], block["bounds"][:, 1]
+    if block.word("aim") == "assurance":
+        return AssuredHypothesis(
+            alternative, *limits, effect_se=block.get("effect_se", 0), sd_df=block.optional("sd_df")
+        )
+    return Hypothesis(alternative, *limits)
 
 
 def check_adjustment(test: ContrastTest, design: Design, block: Block, setup: Setup, results: Results) -> None:

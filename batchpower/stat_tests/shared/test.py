@@ -98,7 +98,7 @@ class Test(Rows, ABC):
         """The side of the null on which the effect lies: 1 or -1, 0 for neither, and NaN for both."""
         return np.zeros(1)
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, results: Results) -> None:
+    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         """Add the test's own cautions to solved rows."""
 
     # What a search for sizes needs.
@@ -110,6 +110,11 @@ class Test(Rows, ABC):
     @abstractmethod
     def threshold(self, target: Array) -> Array:
         """The z for which the power near the target is about Φ(signal - z), in large samples."""
+
+    @property
+    def guide(self) -> "Test":
+        """A quick test whose power is close to this one's, for a search to start from. Most tests are their own."""
+        return self
 
     @property
     def spare_subjects(self) -> Array | float:
@@ -137,6 +142,14 @@ class Test(Rows, ABC):
 
     def ceiling(self, low: Array, high: Array) -> Array:
         """A bound on the power of every design with sizes between `low` and `high`."""
+        return np.ones(len(low))
+
+    def holds_level(self, sizes: Array) -> Array:
+        """Whether a cost search may choose these sizes."""
+        return np.ones(len(sizes), dtype=bool)
+
+    def honest_ceiling(self, low: Array, high: Array) -> Array:
+        """A bound like `ceiling` for a test that has a guide, among the designs that hold their level."""
         return np.ones(len(low))
 
     # What the other questions need.
