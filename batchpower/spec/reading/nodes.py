@@ -7,6 +7,10 @@ from typing import Any
 
 from batchpower.spec import limits
 from batchpower.spec.errors import Place, Source, refuse
+from batchpower.spec.keys.parameters import PARAMETERS
+
+# Below these keys a DataFrame is a matrix. Anywhere else it is a list of records.
+_MATRIX_KEYS = {"means", *(key for key, parameter in PARAMETERS.items() if parameter.rank == "matrix")}
 
 
 @dataclass(slots=True)
@@ -45,7 +49,7 @@ class Node:
         return nodes
 
 
-def from_python(value: Any, place: Place | None = None, depth: int = 0) -> Node:
+def from_python(value: Any, place: Place | None = None, depth: int = 0, matrix: bool = False) -> Node:
     """Build the tree of a study that was given as Python data. Its places are paths such as `analyses[0].sd`."""
     place = place or Place(Source("study"))
     if depth > limits.NESTING:
@@ -53,18 +57,29 @@ def from_python(value: Any, place: Place | None = None, depth: int = 0) -> Node:
     if value is None or isinstance(value, str | float):
         return Node(value, place)
     if hasattr(value, "columns") and hasattr(value, "to_dict"):
-        value = value.astype(object).where(value.notna(), None).to_dict("records")
+        cells = value.astype(object).where(value.notna(), None)
+        value = _matrix(cells) if matrix else cells.to_dict("records")
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
         prefix = f"{place.detail}." if place.detail else ""
         places = {key: place._replace(detail=f"{prefix}{key}") for key in value}
-        return Node({str(key): from_python(item, places[key], depth + 1) for key, item in value.items()}, place)
+        entries = {
+            str(key): from_python(item, places[key], depth + 1, matrix or key in _MATRIX_KEYS)
+            for key, item in value.items()
+        }
+        return Node(entries, place)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | set | frozenset):
         items = [
-            from_python(item, Place(place.source, detail=f"{place.detail}[{index}]"), depth + 1)
+            from_python(item, Place(place.source, detail=f"{place.detail}[{index}]"), depth + 1, matrix)
             for index, item in enumerate(value)
         ]
         return Node(items, place)
     keep = isinstance(value, Real) and not isinstance(value, bool)
     return Node(value if keep else str(value), place)
+
+
+def _matrix(frame: Any) -> list[list[Any]]:
+    """Where the rows have the columns' names, they are put in the columns' order."""
+    named = frame.index.is_unique and frame.columns.is_unique and set(frame.index) == set(frame.columns)
+    return (frame.loc[frame.columns] if named else frame).to_numpy().tolist()
