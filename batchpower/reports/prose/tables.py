@@ -69,10 +69,15 @@ def _sweep(axis: Axis) -> str:
     return "; ".join(one(position) for position in range(axis.size))
 
 
+def _result_columns(digest: Digest, rows: list[Row]) -> list[Column]:
+    columns = [digest.columns["row"]] * (digest.analysis.grid.rows > 1)
+    columns += [*digest.varying_inputs(rows, _MOST_INPUT_COLUMNS), *digest.main_results()]
+    columns += [digest.columns["n_enrolled"]] if "n_enrolled" in digest.columns else []
+    return list(dict.fromkeys(columns + [digest.columns["status"]] * bool(digest.unsolved)))
+
+
 def results_table(digest: Digest, rows: list[Row]) -> Grid:
-    columns = [digest.columns["row"], *digest.varying_inputs(rows, _MOST_INPUT_COLUMNS), *digest.main_results()]
-    columns += [digest.columns["status"]] * bool(digest.unsolved)
-    columns = [column for column in dict.fromkeys(columns) if column.name != "n_enrolled"]
+    columns = _result_columns(digest, rows)
     return Grid(
         [heading_of(column, digest) for column in columns],
         [[numbers.in_row(row, column) for column in columns] for row in rows],
@@ -92,7 +97,8 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
         body = [[row_list(shared), *line] for line, shared in lines.items()]
         right = [False, *(not any("[" in line[i] or ", " in line[i] for line in lines) for i in range(len(cells)))]
         yield Heading(title)
-        yield Grid(["Rows", *cells], body, right)
+        start = int(digest.analysis.grid.rows == 1)
+        yield Grid(["Rows", *cells][start:], [line[start:] for line in body], right[start:])
         if note:
             yield Paragraph(note, style="note")
 
@@ -102,15 +108,27 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
 
     if not solved:
         return
-    if setup.arms > 1:
+    if _unequal(solved, "group_sizes") and not _sizes_shown(digest, rows):
         yield from table("Group sizes", _group_cells(digest) | plain("n_total"))
-    if "n_enrolled" in digest.columns:
+    if _unequal(solved, "enrolled_group_sizes"):
         yield from table("Dropout", plain("dropout", "n_total", "n_enrolled", "n_dropouts", "enrolled_group_sizes"))
     for detail in (*digest.question.details * (setup.arms > 1), *digest.design.details):
         if detail.given in digest.columns:
             yield from table(detail.title, plain(*detail.columns), detail.note)
     if "sim_power" in digest.columns:
         yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
+
+
+def _unequal(rows: list[Row], name: str) -> bool:
+    """Equal groups need no table, since the total says it all."""
+    return any(len(set(row.get(name) or ())) > 1 for row in rows)
+
+
+def _sizes_shown(digest: Digest, rows: list[Row]) -> bool:
+    """Whether the table of results or of inputs lists the group sizes already."""
+    constant = all(row["group_sizes"] == rows[0]["group_sizes"] for row in digest.kept.values())
+    given = constant and "group_sizes" in input_names(digest.analysis)
+    return given or digest.columns["group_sizes"] in _result_columns(digest, rows)
 
 
 def _shown(column: Column, row: Row) -> str:
