@@ -60,9 +60,10 @@ def row(**keys):
 
 
 def statements(**keys):
-    """An analysis's statements, as the summary has them."""
+    """An analysis's statements, as the summary has them, in the order of their rows."""
     summary = batchpower.run({key: value for key, value in keys.items() if value is not None}).summary
-    return re.findall(r"(?:^|\*\* )((?:The study|Not solved).*)", summary, re.MULTILINE)
+    found = re.findall(r"^(?:\*\*(?:Row (\d+))?.*?\*\* )?((?:The study|Not solved).*)", summary, re.MULTILINE)
+    return [text for _, text in sorted(found, key=lambda pair: int(pair[0] or 0))]
 
 
 def statement(**keys):

@@ -160,7 +160,7 @@ def _write_reports(
         for figure in (figure for drawn in figures for figure in drawn):
             (folder / disk_name(f"{figure.stem}.png")).write_bytes(figure.png)
             (folder / disk_name(f"{figure.stem}.svg")).write_bytes(figure.svg)
-    report = compose(study, digests, figures)
+    report = compose(study, digests).illustrated(figures or [[] for _ in digests])
     if "md" in formats:
         (folder / "summary.md").write_bytes(markdown.render(report).encode())
     if "html" in formats:

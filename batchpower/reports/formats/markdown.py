@@ -2,7 +2,7 @@
 
 import re
 
-from batchpower.reports.prose.content import Bullets, Grid, Heading, Paragraph, Part, Report
+from batchpower.reports.prose.content import APPENDIX, Bullets, Folded, Grid, Heading, Link, Paragraph, Part, Report
 
 # Only what could become markup is escaped, so that the file also reads well as plain text.
 _MARKUP = re.compile(
@@ -33,6 +33,8 @@ def render(report: Report) -> str:
             "## References",
             "\n".join(f"- **{escape(name)}.** {escape(text)}" for name, text in report.references),
         ]
+    if appendix := report.appendix:
+        blocks += [f"## {APPENDIX}", *map(_part, appendix)]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -42,6 +44,10 @@ def _part(part: Part) -> str:
         return f"### {escape(part.text)}"
     if isinstance(part, Paragraph):
         return f"**{escape(part.lead)}** {escape(part.text)}".strip() if part.lead else escape(part.text.strip())
+    if isinstance(part, Link):
+        return f"[{escape(part.text)}]({part.target})"
+    if isinstance(part, Folded):
+        return f"*{_part(part.pointer)}*"
     if isinstance(part, Bullets):
         return "\n".join(f"- {escape(item)}" for item in part.items)
     if isinstance(part, Grid):

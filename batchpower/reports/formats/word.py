@@ -6,16 +6,29 @@ from typing import Any
 
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from batchpower.reports.formats.office import repack
-from batchpower.reports.prose.content import Bullets, Figure, Grid, Heading, Paragraph, Part, Report
+from batchpower.reports.prose.content import (
+    APPENDIX,
+    Bullets,
+    Figure,
+    Folded,
+    Grid,
+    Heading,
+    Link,
+    Paragraph,
+    Part,
+    Report,
+)
 
 _TEXT_WIDTH = 170  # Millimetres, on A4 with margins of 20.
 _SHORT_TABLE = 15  # Rows that are kept on one page.
 _GREY = RGBColor(0x55, 0x61, 0x6E)
+_BLUE = RGBColor(0x1F, 0x4E, 0x79)
 
 
 def write(report: Report, path: Path) -> None:
@@ -42,6 +55,10 @@ def write(report: Report, path: Path) -> None:
         document.add_heading("References", 1)
     for name, text in report.references:
         _add(document, Paragraph(text, f"{name}."))
+    if appendix := report.appendix:
+        document.add_heading(APPENDIX, 1).paragraph_format.page_break_before = True
+    for part in appendix:
+        _add(document, part)
     buffer = io.BytesIO()
     document.save(buffer)
     repack(buffer, path)
@@ -60,14 +77,38 @@ def _add(document: Any, part: Part) -> None:
         _add(document, Paragraph(part.caption, style="note"))
     elif isinstance(part, Grid):
         _add_table(document, part)
+    elif isinstance(part, Link):
+        _add_link(document, part)
     else:
-        paragraph = document.add_paragraph()
-        if part.lead:
-            paragraph.add_run(part.lead + ("\n" if part.style == "statement" else " ")).bold = True
-        run = paragraph.add_run(part.text)
-        if part.style == "note":
-            run.font.size, run.font.color.rgb = Pt(9), _GREY
-            paragraph.paragraph_format.space_before = Pt(3)
+        _add_paragraph(document, part.pointer if isinstance(part, Folded) else part)
+
+
+def _add_paragraph(document: Any, part: Paragraph) -> None:
+    paragraph = document.add_paragraph()
+    if part.style in ("finding", "answer"):
+        paragraph._p.get_or_add_pPr().append(_shading("EEF4FA"))
+    if part.lead:
+        paragraph.add_run(part.lead + ("\n" if part.style in ("statement", "answer") else " ")).bold = True
+        paragraph.paragraph_format.keep_together = True
+    run = paragraph.add_run(part.text)
+    if part.style == "note":
+        run.font.size, run.font.color.rgb = Pt(9), _GREY
+        paragraph.paragraph_format.space_before = Pt(3)
+
+
+def _add_link(document: Any, link: Link) -> None:
+    paragraph = document.add_paragraph()
+    run = paragraph.add_run(link.text)
+    run.font.underline, run.font.color.rgb = True, _BLUE
+    file, _, anchor = link.target.partition("#")
+    target = document.part.relate_to(file, RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+    element = OxmlElement("w:hyperlink", {qn("r:id"): target, qn("w:anchor"): anchor})
+    element.append(run._r)
+    paragraph._p.append(element)
+
+
+def _shading(fill: str) -> Any:
+    return OxmlElement("w:shd", {qn("w:val"): "clear", qn("w:fill"): fill})
 
 
 def _add_table(document: Any, grid: Grid) -> None:
@@ -81,7 +122,7 @@ def _add_table(document: Any, grid: Grid) -> None:
         row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit" if position else "w:tblHeader"))
         for cell, text, right in zip(row.cells, texts, grid.right, strict=True):
             if position - 1 in grid.marked:
-                cell._tc.get_or_add_tcPr().append(OxmlElement("w:shd", {qn("w:val"): "clear", qn("w:fill"): "FBE9E4"}))
+                cell._tc.get_or_add_tcPr().append(_shading("FBE9E4"))
             paragraph = cell.paragraphs[0]
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.space_after = Pt(1)

@@ -1,6 +1,7 @@
 """The parts of a report, free of any format. All their text is plain: each format escapes it in its own way."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -9,7 +10,7 @@ class Heading(NamedTuple):
 
 
 class Paragraph(NamedTuple):
-    """`lead` is set in bold before the text. The styles are `body`, `finding`, `note` and `statement`."""
+    """`lead` is set in bold before the text. The styles are `body`, `finding`, `note`, `statement` and `answer`."""
 
     text: str
     lead: str = ""
@@ -36,19 +37,47 @@ class Figure(NamedTuple):
     svg: bytes
 
 
-Part = Heading | Paragraph | Bullets | Grid | Figure
+class Link(NamedTuple):
+    """`target` is a file beside the report."""
+
+    text: str
+    target: str
+
+
+class Folded(NamedTuple):
+    """What few readers need. A page folds it away, and a document moves it to an appendix."""
+
+    title: str
+    paragraphs: list[Paragraph]
+
+    @property
+    def pointer(self) -> Paragraph:
+        return Paragraph(f"{self.title}: see the appendix.", style="note")
+
+
+Part = Heading | Paragraph | Bullets | Grid | Figure | Link | Folded
+APPENDIX = "Appendix: further statements"
 
 
 @dataclass(frozen=True)
 class Section:
-    """One analysis. `statements` pairs each with its row's number, and `selection` says if they are not all there."""
+    """One analysis. `statements` pairs each with its row's number, and `selection` says if they are not all there.
+
+    The figures, which are drawn meanwhile, stand between `opening` and `body`.
+    """
 
     name: str
     subject: str
     headline: str
     statements: list[tuple[int, str]]
     selection: str
-    parts: list[Part]
+    opening: list[Part]
+    body: list[Part]
+    figures: Sequence[Figure] = ()
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*self.opening, *self.figures, *self.body]
 
 
 @dataclass(frozen=True)
@@ -63,3 +92,13 @@ class Report:
     def overview(self) -> Grid:
         rows = [[section.name, section.subject, section.headline] for section in self.sections]
         return Grid(["Analysis", "Question", "Finding"], rows, [False] * 3)
+
+    @property
+    def appendix(self) -> list[Part]:
+        """Everything that is folded, under its analysis's name."""
+        folded = ((section, part) for section in self.sections for part in section.body if isinstance(part, Folded))
+        return [item for section, part in folded for item in (Heading(section.name), *part.paragraphs)]
+
+    def illustrated(self, figures: Sequence[Sequence[Figure]]) -> "Report":
+        pairs = zip(self.sections, figures, strict=True)
+        return replace(self, sections=[replace(section, figures=drawn) for section, drawn in pairs])

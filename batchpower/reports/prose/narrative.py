@@ -1,27 +1,29 @@
-"""Composing the report: for each analysis its finding, tables, figures, statements, cautions and method."""
+"""Composing the report: for each analysis its answer first, then its tables, cautions, inputs and method."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from batchpower.reports.digest import Digest
 from batchpower.reports.prose import numbers, tables
-from batchpower.reports.prose.content import Bullets, Figure, Heading, Paragraph, Part, Report, Section
+from batchpower.reports.prose.content import Bullets, Folded, Heading, Link, Paragraph, Part, Report, Section
 from batchpower.reports.prose.findings import finding, row_settings
 from batchpower.reports.prose.narrator import Narrator
+from batchpower.solvers.table import Row
 from batchpower.spec.errors import Message
 from batchpower.spec.reading.values import clean_text
 from batchpower.spec.study import Study
 from batchpower.version import __version__
 
 
-def compose(study: Study, digests: Sequence[Digest], figures: Sequence[list[Figure]] | None = None) -> Report:
-    figures = figures or [[] for _ in digests]
-    sections = [_section(digest, drawn) for digest, drawn in zip(digests, figures, strict=True)]
-    cited = sorted({entry for digest in digests for entry in _references(digest).items()})
+def compose(study: Study, digests: Iterable[Digest], explorer: str = "") -> Report:
+    """The report without its figures. `explorer` is the name of that file, if it is written."""
+    sections, cited = [], set[tuple[str, str]]()
+    for number, digest in enumerate(digests, 1):
+        sections.append(_section(digest, explorer and f"{explorer}#analysis-{number}"))
+        cited.update(_references(digest).items())
     source = f" from {study.file[0]}" if study.file[0] else ""
-    return Report(
-        study.title, f"Computed by batchpower {__version__}{source}.", sections, cited, list(map(_note, study.notes))
-    )
+    byline = f"Computed by batchpower {__version__}{source}."
+    return Report(study.title, byline, sections, sorted(cited), list(map(_note, study.notes)))
 
 
 def _note(note: Message) -> str:
@@ -32,35 +34,64 @@ def _note(note: Message) -> str:
     return clean_text(f"{where}: {text}. {note.remedy}")
 
 
-def _section(digest: Digest, figures: list[Figure]) -> Section:
+def _section(digest: Digest, explorer: str) -> Section:
     analysis, narrator = digest.analysis, Narrator(digest)
     headline, rest = finding(digest)
-    stated, rows = [digest.kept[int(number)] for number in digest.stated], digest.table_rows()
+    stated = [digest.kept[int(number)] for number in digest.stated]
     statements = [(row["row"], narrator.statement(row)) for row in stated]
-    total, selection = analysis.grid.rows, ""
-    if len(stated) < total:
-        selection = (
-            f"These {len(stated)} statements are an evenly spaced selection of the {numbers.given(total)} rows. "
-            "For every one, run again with --statements all."
-        )
-    parts: list[Part] = [Paragraph(line) for line in analysis.description.splitlines() if line.strip()]
-    parts += [Paragraph(rest, headline, "finding"), *figures, Heading("Inputs"), tables.inputs_table(digest)]
-    parts += [Heading("Results"), tables.results_table(digest, rows)]
-    if len(rows) < total:
-        parts.append(
-            Paragraph(
-                f"The tables show {len(rows)} of the {numbers.given(total)} rows. The CSV file has all.", style="note"
-            )
-        )
-    parts += [*tables.detail_tables(digest, rows), Heading("Statements" if total > 1 else "Statement")]
-    parts += [Paragraph(selection, style="note")] * bool(selection)
-    for row, (number, text) in zip(stated, statements, strict=True):
-        parts.append(Paragraph(text, f"Row {number} ({row_settings(digest, row)})." if total > 1 else "", "statement"))
-    sources = list(_references(digest))
-    method = narrator.method() + (f" See {numbers.series(sources)}." if sources else "")
-    parts += [*_cautions(digest), Heading("Method"), Paragraph(method)]
+    opening: list[Part] = [Paragraph(line) for line in analysis.description.splitlines() if line.strip()]
+    body = [*_results(digest), *_cautions(digest), Heading("Inputs"), tables.inputs_table(digest)]
+    body += [Heading("Method"), _method(digest, narrator)]
+    if analysis.grid.rows == 1:
+        opening.append(Paragraph(statements[0][1], headline if digest.solved else "", "answer"))
+    else:
+        opening.append(Paragraph(rest, headline, "finding"))
+        first, others = _statements(digest, narrator, dict(statements))
+        links = [Link("Explore this grid: choose the axes, and set the other inputs", explorer)]
+        body = [*links * bool(explorer and digest.solved), Heading("Statement"), first, *body, others]
     subject = f"{narrator.about().question.title()}: {narrator.about().design.title()}"
-    return Section(analysis.name, subject, headline, statements, selection, parts)
+    return Section(analysis.name, subject, headline, statements, _selection(digest), opening, body)
+
+
+def _statements(digest: Digest, narrator: Narrator, texts: dict[int, str]) -> tuple[Paragraph, Folded]:
+    """The statement of a grid's first solved row, and those of the others."""
+
+    def paragraph(row: Row) -> Paragraph:
+        text = texts.get(row["row"]) or narrator.statement(row)
+        return Paragraph(text, f"Row {row['row']} ({row_settings(digest, row)}).", "statement")
+
+    rows = [digest.kept[number - 1] for number in texts]
+    fallback = digest.extremes["hardest"][1] if digest.extremes else rows[0]
+    first = next((row for row in rows if row["status"] == "ok"), fallback)
+    others = [paragraph(row) for row in rows if row is not first]
+    title = f"The statements of {numbers.given(len(others))} more rows" if others[1:] else "The other row's statement"
+    selection = _selection(digest)
+    return paragraph(first), Folded(title, [Paragraph(selection, style="note")] * bool(selection) + others)
+
+
+def _selection(digest: Digest) -> str:
+    count, total = len(digest.stated), digest.analysis.grid.rows
+    if count == total:
+        return ""
+    return (
+        f"The report's {count} statements are an evenly spaced selection of the {numbers.given(total)} rows. "
+        "For every one, run again with --statements all."
+    )
+
+
+def _results(digest: Digest) -> Iterator[Part]:
+    rows, total = digest.table_rows(), digest.analysis.grid.rows
+    yield from (Heading("Results"), tables.results_table(digest, rows))
+    if len(rows) < total:
+        yield Paragraph(
+            f"The tables show {len(rows)} of the {numbers.given(total)} rows. The CSV file has all.", style="note"
+        )
+    yield from tables.detail_tables(digest, rows)
+
+
+def _method(digest: Digest, narrator: Narrator) -> Paragraph:
+    sources = list(_references(digest))
+    return Paragraph(narrator.method() + (f" See {numbers.series(sources)}." if sources else ""))
 
 
 def _cautions(digest: Digest) -> Iterator[Part]:
