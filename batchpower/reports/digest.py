@@ -1,13 +1,17 @@
 """A running summary of an analysis, from which the reports are written. It stays small however long the grid is."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from batchpower.arrays import Array, Text, spread
 from batchpower.reports.counts import StatusCounts
+from batchpower.reports.prose import numbers
+from batchpower.reports.surface import Surface
 from batchpower.reports.views import View, evenly
 from batchpower.solvers.table import Row, Table
+from batchpower.spec.keys.columns import Column
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.grid import Axis
 
@@ -16,6 +20,7 @@ TABLE_ROWS = 120
 _WHOLE_GRID_ROWS = 2000
 _TRACKED_VALUES = 500
 _TRACKED_MESSAGES = 12
+_CUSTOMARY_POWER = 0.8
 
 
 @dataclass
@@ -44,6 +49,7 @@ class Digest(StatusCounts):
         super().__init__(analysis)
         grid = analysis.grid
         self.view = View.of(analysis, dict(analysis.plot))
+        self.surface = Surface.of(analysis, self.view)
         costly = [axis.key for axis in grid.swept if axis.key in ("budget", "power")]
         self.cost_view = View.of(analysis, {"x": costly[0]}) if costly and "frontier" in self.question.figures else None
         self.complete = grid.rows <= _WHOLE_GRID_ROWS or all_statements
@@ -68,6 +74,8 @@ class Digest(StatusCounts):
             )
         answer = spread(table.array(self.answer.name), len(table))
         solved = np.flatnonzero((table.array("status") == 0) & ~np.isnan(answer))
+        if self.surface:
+            self.surface.add(positions, np.where(table.array("status") == 0, answer, np.nan))
         if len(solved):
             self._note_extremes(table, solved, answer)
             for key, tracked in self._tracked.items():
@@ -103,6 +111,29 @@ class Digest(StatusCounts):
             elif key[1]:
                 self.untracked += int(count)
 
+    @property
+    def targets(self) -> list[Column]:
+        return [column for name, column in self.columns.items() if name.startswith("target_")]
+
+    @property
+    def further_figures(self) -> list[str]:
+        """The suffixes of their names."""
+        return [f".{name}" for name in (*self.question.figures, *self.design.figures)]
+
+    def constant(self, name: str) -> Any:
+        """The value that all kept rows have in a column, if there is one."""
+        values = {row.get(name) for row in self.kept.values()}
+        return values.pop() if len(values) == 1 else None
+
+    def level(self, column: Column) -> tuple[float, str] | None:
+        """The value that a result is held against, with its label."""
+        name = "alpha" if column.style == "p" else f"target_{column.name}"
+        if (value := self.constant(name)) is not None:
+            return value, "α = " * (name == "alpha") + numbers.cell(value, self.columns[name])
+        if column.name == "power" and name not in self.columns:
+            return _CUSTOMARY_POWER, numbers.share(_CUSTOMARY_POWER)
+        return None
+
     def strongest_influence(self) -> Influence | None:
         """The swept input across whose values the average answer moves most."""
         found = []
@@ -118,10 +149,10 @@ class Digest(StatusCounts):
 
     def positioned(self, view: View | None = None) -> list[tuple[dict[str, int], Row]]:
         """The kept rows, or those in a view, each with its positions on the swept axes."""
-        numbers = np.array(list(self.kept))
-        positions = self.analysis.grid.positions(numbers)
-        chosen = np.flatnonzero(view.covers(positions)) if view and positions else range(len(numbers))
-        return [({key: int(at[i]) for key, at in positions.items()}, self.kept[int(numbers[i])]) for i in chosen]
+        kept = np.array(list(self.kept))
+        positions = self.analysis.grid.positions(kept)
+        chosen = np.flatnonzero(view.covers(positions)) if view and positions else range(len(kept))
+        return [({key: int(at[i]) for key, at in positions.items()}, self.kept[int(kept[i])]) for i in chosen]
 
     def position_of(self, row: Row) -> dict[str, int]:
         return {key: int(at[0]) for key, at in self.analysis.grid.positions(np.array([row["row"] - 1])).items()}

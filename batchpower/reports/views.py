@@ -12,7 +12,7 @@ from batchpower.spec.keys.parameters import ENROLMENT_KEYS, PARAMETERS, PLOT_ROL
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.grid import Axis
 
-_MOST = {"x": 100, "color": 7, "panel": 6}
+MOST_SHOWN = {"x": 100, "color": 7, "panel": 6}
 _MOST_CATEGORIES = 28
 # Keys that a reader expects along the horizontal axis, if they have enough values to draw a curve.
 _NATURAL = ("n", "n_total", "budget")
@@ -101,7 +101,7 @@ class View:
                 roles[role] = ranked.pop(0)
         if roles and "x" not in roles:
             roles["x"] = roles.pop("color" if "color" in roles else "panel")
-        limits = _MOST | ({"x": _MOST_CATEGORIES} if roles and not is_numeric(roles["x"]) else {})
+        limits = MOST_SHOWN | ({"x": _MOST_CATEGORIES} if roles and not is_numeric(roles["x"]) else {})
         return cls(roles, {axis.key: evenly(axis.size, limits[role]) for role, axis in roles.items()}, ranked)
 
     def covers(self, positions: dict[str, Array]) -> Array:

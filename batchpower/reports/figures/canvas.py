@@ -7,11 +7,13 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import matplotlib.style
 from matplotlib import figure as figures
 from matplotlib import ticker
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.lines import Line2D
 
 from batchpower.reports.figures.palette import COLORS, MARKERS
@@ -19,6 +21,9 @@ from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Figure
 from batchpower.spec.keys.columns import Column
 
+Drawn = tuple[Any, str] | None  # A figure and its caption, if there is something to draw.
+
+_DPI = 160
 _GREY = "#55616E"
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85}
 _DRAWING = threading.Lock()
@@ -38,6 +43,15 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "batchpower",
     "text.parse_math": False,
 }
+
+
+class Sheet(figures.Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png")
+        return png.getvalue()
 
 
 @contextmanager
@@ -61,7 +75,7 @@ def panels(count: int, *, bars: float = 0) -> tuple[Any, list[Any]]:
     columns = count if count <= 3 else 2 if count == 4 else 3
     rows = -(-count // columns)
     height = min(1.6 + rows * max(0.32 * bars, 0.9), 10) if bars else 1.4 + 2.9 * rows
-    figure = figures.Figure(figsize=(7.2 if columns == 1 else 8.6, height), layout="constrained")
+    figure = Sheet(figsize=(7.2 if columns == 1 else 8.6, height), layout="constrained")
     axes = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
     for position in range(count, len(axes)):
         axes[position].remove()
@@ -89,11 +103,15 @@ def line(
     )
 
 
-def point(ax: Any, x: float, y: float, text: str) -> None:
+def line_end(ax: Any, x: float, marker: str, text: str) -> None:
+    ax.plot([x], [0], color=COLORS[0], marker=marker, markersize=12 if marker == "|" else 8, markeredgewidth=1.8)
+    ax.annotate(text, (x, 0), xytext=(0, -20), textcoords="offset points", ha="center", color=COLORS[0], bbox=_BACKING)
+
+
+def point(ax: Any, x: float, y: float, text: str, *, above: bool = False) -> None:
     ax.plot([x], [y], color=COLORS[1], marker="o", markersize=8, zorder=3)
-    ax.annotate(
-        text, (x, y), xytext=(8, -16), textcoords="offset points", color=COLORS[1], weight="bold", bbox=_BACKING
-    )
+    place = {"xytext": (0, 9), "ha": "center"} if above else {"xytext": (8, -16)}
+    ax.annotate(text, (x, y), textcoords="offset points", color=COLORS[1], weight="bold", bbox=_BACKING, **place)
 
 
 def mark(ax: Any, side: str, value: float, text: str) -> None:
@@ -108,12 +126,14 @@ def mark(ax: Any, side: str, value: float, text: str) -> None:
     )
 
 
+def tick_text(column: Column, value: float, _position: int | None = None) -> str:
+    shown = numbers.share if column.style in ("power", "share") else numbers.given
+    return shown(float(f"{value:.9g}") if abs(value) > 1e-15 else 0)
+
+
 def scale(ax: Any, side: str, column: Column, *, zoom: bool = False) -> None:
     axis = ax.xaxis if side == "x" else ax.yaxis
-    shown = numbers.share if column.style in ("power", "share") else numbers.given
-    axis.set_major_formatter(
-        ticker.FuncFormatter(lambda value, _: shown(float(f"{value:.9g}") if abs(value) > 1e-15 else 0))
-    )
+    axis.set_major_formatter(ticker.FuncFormatter(partial(tick_text, column)))
     axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=column.kind == "whole"))
     if column.style == "power" and not zoom:
         ax.set(**{f"{side}lim": (0, 1.02)})
@@ -144,8 +164,12 @@ def footnote(figure: Any, text: str) -> None:
 
 
 def save(figure: Any, caption: str, stem: str) -> Figure:
+    """Lay the figure out once. While it has a layout engine, every file costs a further drawing."""
     png, svg = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=160, metadata={"Software": None})
-    figure.set_layout_engine("none")
-    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    figure.set_dpi(_DPI)
+    FigureCanvasAgg(figure)
+    figure.get_layout_engine().execute(figure)
+    figure.set_layout_engine(None)
+    figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    figure.savefig(svg, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
     return Figure(stem, caption.strip(), png.getvalue(), svg.getvalue())

@@ -7,43 +7,45 @@ from typing import Any
 import numpy as np
 
 from batchpower.reports.digest import Digest
-from batchpower.reports.figures import canvas
+from batchpower.reports.figures import canvas, single
+from batchpower.reports.figures.canvas import Drawn
+from batchpower.reports.figures.heat import heat_map
 from batchpower.reports.figures.palette import COLORS
+from batchpower.reports.figures.titles import aim, axis_title, named_answer
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Figure
-from batchpower.reports.prose.narrator import Narrator
 from batchpower.reports.views import View, axis_column, axis_label, evenly, is_numeric, lower, setting
-from batchpower.rows.solve import power_curve
 from batchpower.solvers.table import Row
-from batchpower.spec.keys.columns import Column, describe
+from batchpower.spec.keys.columns import describe
 from batchpower.spec.planning.grid import Axis
 from batchpower.spec.reading.names import file_stem
-from batchpower.stat_tests import choose_test
 
-Drawn = tuple[Any, str] | None  # A figure and its caption, if there is something to draw.
 Points = list[tuple[int, Row]]  # A series: each row with its position along x.
 
 
-def draw_figures(digest: Digest) -> list[Figure]:
-    """A file stem has no dot before a letter, so the further figures' names cannot collide with another analysis's."""
+def _plots(digest: Digest) -> dict[str, Callable[[Digest], Drawn]]:
+    """By suffix. A file stem has no dot before a letter, so the further figures cannot take another analysis's name."""
     if not digest.extremes:
-        return []
-    plots = {"": _answer if digest.view.roles else _FIGURES[digest.question.figure]}
-    plots |= {f".{name}": _FIGURES[name] for name in (*digest.question.figures, *digest.design.figures)}
+        return {}
+    dense = digest.surface is not None and np.isfinite(digest.surface.values).any()
+    main = heat_map if dense else _answer if digest.view.roles else _FIGURES[digest.question.figure]
+    return {"": main} | {suffix: _FIGURES[suffix[1:]] for suffix in digest.further_figures}
+
+
+def draw_figures(digest: Digest) -> list[Figure]:
     with canvas.style():
-        drawn = ((suffix, plot(digest)) for suffix, plot in plots.items())
+        drawn = ((suffix, plot(digest)) for suffix, plot in _plots(digest).items())
         return [canvas.save(*found, file_stem(digest.analysis.name) + suffix) for suffix, found in drawn if found]
 
 
-def _axis_title(digest: Digest, column: Column) -> str:
-    """A column that is in the outcome's unit names the outcome."""
-    outcome = digest.analysis.wording.outcome * column.measured
-    return canvas.wrap(replace(column, label=f"{column.label}, {outcome}").title if outcome else column.title, 48)
-
-
-def _constant(digest: Digest, name: str) -> Any:
-    values = {row.get(name) for row in digest.kept.values()}
-    return values.pop() if len(values) == 1 else None
+def live_figure(digest: Digest, suffix: str) -> Any:
+    """One figure as Matplotlib's own object, or None. Its ticks are made now, so that they have our style."""
+    with canvas.style():
+        plot = _plots(digest).get(suffix)
+        if not (found := plot and plot(digest)):
+            return None
+        found[0].draw_without_rendering()
+        return found[0]
 
 
 def _faceted(digest: Digest, view: View, draw: Callable[[Any, Points, int], None]) -> tuple[Any, list[Any]]:
@@ -99,8 +101,7 @@ def _answer(digest: Digest) -> Drawn:
             canvas.line(ax, [(_value(row, answer.name), slots[at] + shift) for at, row in points], series, joined=False)
 
     figure, axes = _faceted(digest, view, draw)
-    side, noun = "y" if is_numeric(x) else "x", Narrator(digest).about().question.noun()
-    level = {"power": 0.8, "p_value": _constant(digest, "alpha")}.get(answer.name)
+    side, named, level = "y" if is_numeric(x) else "x", named_answer(digest), digest.level(answer)
     for ax in axes:
         canvas.scale(ax, side, answer)
         if is_numeric(x):
@@ -108,62 +109,13 @@ def _answer(digest: Digest) -> Drawn:
         else:
             canvas.categories(ax, [axis_label(x, at) for at in slots])
         if level:
-            canvas.mark(ax, side, level, "80%" if answer.name == "power" else f"α = {numbers.given(level)}")
-    title = noun[0].upper() + noun[1:] if answer.name != "p_value" else noun
-    labels = (_axis_title(digest, axis_column(x)), _axis_title(digest, replace(answer, label=title)))
+            canvas.mark(ax, side, *level)
+    labels = (axis_title(digest, axis_column(x)), axis_title(digest, named))
     canvas.label(axes, *(labels if is_numeric(x) else labels[::-1]))
-    target = _constant(digest, "target_power")
-    aim = f", for a power of {numbers.share(target)}" if target else ""
-    figure.suptitle(canvas.wrap(f"{title} by {lower(axis_column(x).label)}{aim}", 70))
+    figure.suptitle(canvas.wrap(f"{named.label} by {lower(axis_column(x).label)}{aim(digest)}", 70))
     canvas.footnote(figure, remarks)
-    return (
-        figure,
-        f"{title} by {numbers.series([lower(axis_column(a).label) for a in view.roles.values()])}{aim}. {remarks}",
-    )
-
-
-def _curve(digest: Digest) -> Drawn:
-    if (curve := power_curve(digest.analysis)) is None:
-        return None
-    row = digest.kept[0]
-    column = digest.analysis.wording.describe(curve.against, computed=True)
-    figure, (ax,) = canvas.panels(1)
-    canvas.line(ax, list(zip(curve.x, curve.power, strict=True)), 0, markers=False)
-    canvas.point(
-        ax,
-        curve.answer,
-        row["power"],
-        f"{numbers.in_row(row | {column.name: curve.answer}, column)}: {numbers.percent(row['power'])}",
-    )
-    if target := row.get("target_power"):
-        canvas.mark(ax, "y", target, f"target {numbers.share(target)}")
-    canvas.scale(ax, "x", column)
-    canvas.scale(ax, "y", describe("power"))
-    canvas.label([ax], _axis_title(digest, column), "Power")
-    figure.suptitle(f"Power by {lower(column.label)}")
-    grouped = curve.against == "n_total" and digest.analysis.setup.arms > 1
-    return (
-        figure,
-        f"Power by {lower(column.label)}{', with the groups in proportion' * grouped}. The point is the answer.",
-    )
-
-
-def _interval(digest: Digest) -> Drawn:
-    """An observed result has no power curve, so it shows its estimate and interval."""
-    row = digest.kept[0]
-    name = choose_test(row.get).estimate(digest.design, digest.analysis.setup)
-    nulls = digest.design.null_values(row)
-    marks = [value for value in (row["ci_low"], row["ci_high"], row[name], *nulls) if np.isfinite(value)]
-    low, high = min(marks) - 0.25 * np.ptp(marks), max(marks) + 0.25 * np.ptp(marks)
-    figure, (ax,) = canvas.panels(1, bars=1)
-    canvas.line(ax, [(max(row["ci_low"], low), 0), (min(row["ci_high"], high), 0)], 0, markers=False)
-    canvas.point(ax, row[name], 0, numbers.beside(row[name], nulls))
-    for value in nulls:
-        canvas.mark(ax, "x", value, f"{'bound' if len(nulls) > 1 else 'null'} {numbers.typed(value)}")
-    ax.set(xlim=(low, high), ylim=(-1, 1), yticks=[])
-    canvas.label([ax], _axis_title(digest, digest.columns[name]), "")
-    figure.suptitle("Estimate and confidence interval")
-    return figure, "The estimate, with the confidence interval that matches the test."
+    inputs = numbers.series([lower(axis_column(axis).label) for axis in view.roles.values()])
+    return figure, f"{named.label} by {inputs}{aim(digest)}. {remarks}"
 
 
 def _frontier(digest: Digest) -> Drawn:
@@ -209,14 +161,14 @@ def _fitted(digest: Digest) -> Drawn:
                 row["levels"], row["fitted_means"], row["fitted_se"], fmt="none", ecolor=COLORS[series], capsize=3
             )
     for name in ("response_min", "response_max"):
-        if (limit := _constant(digest, name)) is not None:
+        if (limit := digest.constant(name)) is not None:
             canvas.mark(ax, "y", limit, lower(describe(name).label))
     alike = len({key[0] for key in shown}) < len(shown)
     canvas.legend(
         figure, [numbers.number(s) + (f", from {numbers.number(p[0][1])}" if alike else "") for s, p in shown], "Slope"
     )
     label = "Fitted mean" if "fitted_means" in digest.columns else "Change from the first level"
-    canvas.label([ax], "Level", _axis_title(digest, replace(digest.columns["slope"], label=label)))
+    canvas.label([ax], "Level", axis_title(digest, replace(digest.columns["slope"], label=label)))
     figure.suptitle("Fitted line" + "s" * (len(shown) > 1))
     remarks = " Bars are one standard error." * ({"fitted_se", "fitted_means"} <= digest.columns.keys())
     return figure, f"The mean at each level, on the fitted line.{remarks}" + f" Shown: {len(shown)} of the lines." * (
@@ -226,8 +178,8 @@ def _fitted(digest: Digest) -> Drawn:
 
 # The figures that a question or a design can name.
 _FIGURES: dict[str, Callable[[Digest], Drawn]] = {
-    "curve": _curve,
-    "interval": _interval,
+    "curve": single.curve,
+    "interval": single.interval,
     "frontier": _frontier,
     "fitted": _fitted,
 }

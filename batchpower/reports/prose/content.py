@@ -96,8 +96,11 @@ class Report:
     @property
     def appendix(self) -> list[Part]:
         """Everything that is folded, under its analysis's name."""
-        folded = ((section, part) for section in self.sections for part in section.body if isinstance(part, Folded))
-        return [item for section, part in folded for item in (Heading(section.name), *part.paragraphs)]
+        parts: list[Part] = []
+        for section in self.sections:
+            for folded in (part for part in section.body if isinstance(part, Folded)):
+                parts += [Heading(section.name), *folded.paragraphs]
+        return parts
 
     def illustrated(self, figures: Sequence[Sequence[Figure]]) -> "Report":
         pairs = zip(self.sections, figures, strict=True)
