@@ -18,6 +18,7 @@ _LIBRARIES = {
     ".xlsx": ("openpyxl",),
     ".png": ("matplotlib",),
     ".docx": ("python-docx",),
+    "explorer.html": ("plotly",),
 }
 
 
@@ -33,8 +34,8 @@ class Manifest(NamedTuple):
 def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> None:
     """Record every file that is in the folder. Those in `hashed` had their hash taken as they were written."""
     files = sorted(folder.iterdir(), key=shown_name)
-    suffixes = {"", *(path.suffix for path in files)}
-    libraries = [name for suffix, names in _LIBRARIES.items() if suffix in suffixes for name in names]
+    endings = {"", *(path.suffix for path in files), *(path.name for path in files)}
+    libraries = [name for ending, names in _LIBRARIES.items() if ending in endings for name in names]
     tables = dict.fromkeys(analysis.scenario_file for analysis in study.analyses if analysis.scenario_file)
     manifest = {
         "version": 1,

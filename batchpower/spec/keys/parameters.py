@@ -10,7 +10,7 @@ Kind = Literal["number", "whole", "word", "term", "text", "names", "mapping"]
 # What a key is for, if only some questions use it. Each question lists the roles that it takes.
 Role = Literal["size", "allocation", "rounding", "limit", "target", "budget", "search", "planning", "observed"]
 
-FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet")
+FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet", "explorer")
 DEFAULT_FORMATS = FORMATS[:4]
 DIALECTS = ("standard", "excel", "excel_eu")
 PLOT_ROLES = ("x", "color", "panel")

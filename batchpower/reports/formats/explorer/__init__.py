@@ -1,0 +1,1 @@
+"""A page on which a grid can be explored."""
