@@ -3,14 +3,18 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from batchpower.pipeline import choose_runner, solve_study
+from batchpower.pipeline import choose_painter, choose_runner, solve_study
+from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
+from batchpower.reports.figures.painter import Painter
 from batchpower.reports.formats import arrow
-from batchpower.reports.writer import Output, Solved, write_study
+from batchpower.reports.output import EXPLORER, Output, default_formats
+from batchpower.reports.writer import Solved, write_study
 from batchpower.rows import catalogue
 from batchpower.rows.effort import time_note
 from batchpower.spec import limits
@@ -19,6 +23,7 @@ from batchpower.spec.study import Study, load_study
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _LOG = logging.getLogger("batchpower")
 
@@ -49,10 +54,55 @@ class Result:
         from batchpower.reports.formats import markdown
         from batchpower.reports.prose.narrative import compose
 
+        linked = "explorer" in (self._study.formats or default_formats(self._study))
+        return markdown.render(compose(self._study, self._digests, EXPLORER * linked))
+
+    @cached_property
+    def statements(self) -> dict[str, list[str]]:
+        """Each analysis's statements by name, one for every row of its table. A thousand take about a second."""
+        from batchpower.reports.prose.narrator import Narrator
+
+        narrators = [Narrator(StatusCounts(analysis)) for analysis in self._study.analyses]
+        texts: list[list[str]] = [[] for _ in narrators]
+        for block in self._blocks:
+            texts[block.position] += map(narrators[block.position].statement, block.table.rows())
+        return {analysis.name: found for analysis, found in zip(self._study.analyses, texts, strict=True)}
+
+    def figure(self, name: str) -> "Figure":
+        """A new Matplotlib figure of an analysis. A further one is named as its file is, such as `"cost.frontier"`.
+
+        An unknown name raises KeyError, and an analysis with nothing to draw ValueError.
+        """
+        known = {d.analysis.name + suffix: (d, suffix) for d in self._digests for suffix in d.further_figures}
+        known |= {digest.analysis.name: (digest, "") for digest in self._digests}
+        if name not in known:
+            raise KeyError(f"no figure is named {name!r}. The names are {', '.join(map(repr, known))}.")
+        with closing(Painter(1)) as painter:
+            (figure,) = painter.collect([painter.live(*known[name])])
+        if figure is None:
+            raise ValueError(f"{name!r} has nothing to draw.")
+        return figure
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report."""
+        return self._page
+
+    @cached_property
+    def _page(self) -> str:
+        from batchpower.reports.formats import html
+        from batchpower.reports.prose.narrative import compose
+
+        with closing(choose_painter([self._study], None, here=False)) as painter:
+            pending = [painter.files(digest) for digest in self._digests]
+            report = compose(self._study, self._digests).illustrated(list(painter.collect(pending)))
+        return html.render(report, embedded=True)
+
+    @cached_property
+    def _digests(self) -> list[Digest]:
         digests = [Digest(analysis) for analysis in self._study.analyses]
         for block in self._blocks:
             digests[block.position].add(block.table)
-        return markdown.render(compose(self._study, digests))
+        return digests
 
     def write(self, directory: str | os.PathLike[str], formats: str | Sequence[str] | None = None) -> list[Path]:
         """Write the files into `directory/<the spec's stem>/`, as the command does, and return their paths.
@@ -61,7 +111,8 @@ class Result:
         a warning to the `batchpower` logger.
         """
         output = Output.of(self._study, None if formats is None else read_formats(formats))
-        written = write_study(self._study, self._blocks, Path(directory), output)
+        with closing(choose_painter([self._study], None, here=False)) as painter:
+            written = write_study(self._study, self._blocks, Path(directory), output, painter)
         for notice in written.notices:
             _LOG.warning("%s", notice)
         return [written.folder / name for name in written.files]

@@ -6,6 +6,7 @@ from typing import Any
 
 from batchpower.engine import local
 from batchpower.engine.ordered import Runner
+from batchpower.reports.figures.painter import Painter
 from batchpower.reports.formats import csv_file
 from batchpower.reports.writer import Solved
 from batchpower.rows import effort
@@ -21,6 +22,10 @@ _WORTH_THREADS = 0.2
 _WORTH_PROCESSES = 3.0
 # Threads share one writer and the interpreter's lock, so more than these add memory and no speed.
 _MOST_LIGHT_THREADS = 4
+# A process that draws takes as long to start as this many analyses' figures, or as the solving of this many rows.
+_ANALYSES_A_PAINTER = 6
+_ROWS_A_PAINTER = 50_000
+_MOST_PAINTERS = 8
 
 
 def choose_runner(studies: list[Study], jobs: int | None, *, processes: bool = True) -> AbstractContextManager[Runner]:
@@ -34,6 +39,13 @@ def choose_runner(studies: list[Study], jobs: int | None, *, processes: bool = T
     simulated = any(analysis.setup.simulations for analysis in analyses)
     useful = local.cores() if simulated else min(local.cores(), _MOST_LIGHT_THREADS)
     return local.threads(jobs or (useful if sum(seconds) > _WORTH_THREADS else 1))
+
+
+def choose_painter(studies: list[Study], jobs: int | None, *, here: bool) -> Painter:
+    """Draw on up to `jobs` cores, where that pays. Without `here`, the calling process draws nothing."""
+    worth = sum(len(study.analyses) for study in studies) // _ANALYSES_A_PAINTER
+    worth += sum(study.rows for study in studies) >= _ROWS_A_PAINTER
+    return Painter(min(1 + worth, jobs or local.cores(), _MOST_PAINTERS) - here, here=here)
 
 
 def solve_study(study: Study, runner: Runner, *, encode: bool = False) -> Iterator[Solved]:

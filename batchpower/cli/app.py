@@ -49,7 +49,7 @@ def app() -> None:
     "formats",
     multiple=True,
     metavar="LIST",
-    help="Any of csv,xlsx,md,html,docx,parquet. By default the first four.",
+    help="Any of csv,xlsx,md,html,docx,parquet,explorer. By default the first four, and for three axes the last.",
 )
 @click.option(
     "--statements", type=click.Choice(["some", "all"]), default="some", help="Past 50 rows, a selection or all."

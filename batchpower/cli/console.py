@@ -3,11 +3,15 @@
 import errno
 import io
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Sequence
 from typing import TextIO
 
 from batchpower.spec.reading.decoding import shown_name
+
+_PARAGRAPH_WIDTH = 100
 
 
 class BadCall(Exception):
@@ -41,6 +45,14 @@ def say(text: str = "") -> None:
 
 def complain(text: str) -> None:
     _print(text, sys.stderr)
+
+
+def say_paragraph(text: str) -> None:
+    """Print prose after a blank line, broken at spaces only."""
+    terminal = sys.stdout is not None and sys.stdout.isatty()
+    width = min(shutil.get_terminal_size().columns - 1, _PARAGRAPH_WIDTH) if terminal else _PARAGRAPH_WIDTH
+    lines = textwrap.wrap(text, max(width - 1, 20), break_long_words=False, break_on_hyphens=False)
+    say("".join(f"\n {line}" for line in lines))
 
 
 def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool]) -> None:

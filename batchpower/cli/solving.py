@@ -1,26 +1,24 @@
 """The commands that solve studies: `run` and `check`."""
 
-import sys
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from itertools import groupby
 from pathlib import Path
 
-from batchpower.cli.console import BadCall, complain, say, say_table
+from batchpower.cli.console import BadCall, complain, say, say_paragraph, say_table
+from batchpower.cli.progress import progress
 from batchpower.cli.studies import note_time
 from batchpower.engine.ordered import EngineError, Runner
-from batchpower.pipeline import choose_runner, solve_study
+from batchpower.pipeline import choose_painter, choose_runner, solve_study
 from batchpower.reports.counts import StatusCounts
+from batchpower.reports.output import Output
 from batchpower.reports.prose import numbers
 from batchpower.reports.store import comparison
 from batchpower.reports.store.manifest import listed_files
-from batchpower.reports.writer import Output, Solved, Written, table_path, write_study
-from batchpower.rows import effort
+from batchpower.reports.writer import Written, table_path, write_study
 from batchpower.rows.layout import column_name, table_columns
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
-
-_LONG_RUN_SECONDS = 1.0
 
 
 def run_studies(
@@ -36,7 +34,7 @@ def run_studies(
 ) -> int:
     try:
         asked = read_formats(formats) if formats else None
-        outputs = [Output.of(study, asked, all_statements=all_statements, own_process=True) for study in studies]
+        outputs = [Output.of(study, asked, all_statements=all_statements) for study in studies]
     except (ValueError, ModuleNotFoundError) as error:
         raise BadCall(str(error)) from None
     for study in studies:
@@ -44,11 +42,12 @@ def run_studies(
     status = 0
     with ExitStack() as stack:
         runner = _start(stack, studies, jobs, scheduler)
+        painter = stack.enter_context(closing(choose_painter(studies, jobs, here=True)))
         for study, output in zip(studies, outputs, strict=True):
-            with closing(
-                _with_progress(study, solve_study(study, runner, encode="csv" in output.formats), quiet)
-            ) as blocks:
-                written = write_study(study, blocks, directory, output)
+            with progress(study, output, quiet) as bar:
+                blocks = bar.follow(solve_study(study, runner, encode="csv" in output.formats))
+                with closing(blocks):
+                    written = write_study(study, blocks, directory, output, painter, bar.tell)
             if not quiet:
                 _show(study, written)
             for notice in written.notices:
@@ -107,33 +106,6 @@ def _start(stack: ExitStack, studies: list[Study], jobs: int | None, scheduler: 
         raise BadCall(str(error)) from None
 
 
-def _with_progress(study: Study, blocks: Iterator[Solved], quiet: bool) -> Generator[Solved, None, None]:
-    """Show a bar during a long run, on a terminal only. It advances by work, since rows differ in cost."""
-    costs = [effort.seconds_per_row(analysis.setup) + 2e-5 for analysis in study.analyses]
-    total = sum(cost * analysis.grid.rows for cost, analysis in zip(costs, study.analyses, strict=True))
-    if quiet or total < _LONG_RUN_SECONDS or sys.stderr is None or not sys.stderr.isatty():
-        yield from blocks
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-    )
-    remaining = (progress.TimeRemainingColumn(), progress.TextColumn("left"))
-    with progress.Progress(*columns, *remaining, console=Console(stderr=True), transient=True) as bar:
-        solving = f"Solving {study.rows:,} rows"
-        task = bar.add_task(solving, total=total)
-        for block in blocks:
-            # A workbook's sheet is written when its last row has come, which can take longer than the solving.
-            last = block.table.numbers[-1] == study.analyses[block.position].grid.rows - 1
-            bar.update(task, description="Writing the results" if last else solving)
-            yield block
-            bar.advance(task, costs[block.position] * len(block.table))
-
-
 def _unsolved(counts: StatusCounts) -> str:
     row = counts.first_unsolved
     assert row is not None
@@ -143,8 +115,20 @@ def _unsolved(counts: StatusCounts) -> str:
     )
 
 
+def _statement(counts: StatusCounts) -> str:
+    """That of the first row. It ends with the row's caution, if it has one."""
+    from batchpower.reports.prose.narrator import Narrator
+
+    return Narrator(counts).statement(counts.head[0])
+
+
 def _suffix(name: str) -> str:
     return Path(name).suffix
+
+
+def _named(names: list[str]) -> bool:
+    """The pages are what a reader opens next, so they are never just counted."""
+    return len(names) == 1 or _suffix(names[0]) == ".html"
 
 
 def _show(study: Study, written: Written) -> None:
@@ -164,8 +148,10 @@ def _show(study: Study, written: Written) -> None:
             say(f" ... and {numbers.count(more, 'more row')}")
         if counts.first_unsolved:
             say(f" {_unsolved(counts)}")
-        if row := counts.first_cautioned:
+        if counts.analysis.grid.rows == 1 and counts.solved:
+            say_paragraph(_statement(counts))
+        elif row := counts.first_cautioned:
             say(f" {numbers.count(counts.cautioned, 'row')} with a caution. Row {row['row']}: {row['message']}")
     by_kind = (list(names) for _, names in groupby(sorted(written.files, key=_suffix), key=_suffix))
-    files = [names[0] if len(names) == 1 else f"{len(names)} {_suffix(names[0])} files" for names in by_kind]
+    files = [", ".join(names) if _named(names) else f"{len(names)} {_suffix(names[0])} files" for names in by_kind]
     say(f"\nWrote {written.folder}: {', '.join(files)}\n")
