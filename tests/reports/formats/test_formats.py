@@ -2,10 +2,7 @@
 
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
 import zipfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from html import unescape
@@ -21,6 +18,7 @@ from markdown_it import MarkdownIt
 import batchpower
 from batchpower.reports.formats.workbook import book as workbook
 from batchpower.rows import effort
+from tests.browser import loaded, needs_browser
 from tests.helpers import TWO_GROUPS, cli, contents, read_csv, write
 
 FORMATS = ["csv", "xlsx", "md", "html", "docx", "parquet"]
@@ -242,29 +240,11 @@ def test_page_is_self_contained(folder):
     )
 
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-
-
-@pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH")
+@needs_browser
 def test_page_in_a_browser(folder, tmp_path):
     drawn = "[...document.images].filter(image => image.naturalWidth).length"
     probe = f"<script>onload = () => document.title = {drawn} + ' images'</script>"
     page = re.sub("<meta http-equiv.*", probe, (folder / "report.html").read_text("utf-8"))
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-sync",
-    ]
-    flags += [
-        "--disable-component-update",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        f"--user-data-dir={tmp_path / 'profile'}",
-    ]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [BROWSER, *flags, "--dump-dom", write(tmp_path, page, "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=90).stdout
+    dom = loaded(page, tmp_path)
     assert "<title>3 images</title>" in dom and dom.count("<script") == 1
     assert ">&lt;script&gt;alert(1)&lt;/script&gt;</td>" in dom

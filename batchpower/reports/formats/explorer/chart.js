@@ -5,6 +5,7 @@ const GREY = "#55616e";
 const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "x"];
 const MOST_TICKS = 12;
 const LONGEST_LABEL = 36;
+const STEADY_RANGE = 50;
 const WIDE_RANGE = 20; // The ratio of the answers from which their colours are on a logarithmic scale.
 
 // Plotly reads some HTML in its texts.
@@ -44,6 +45,15 @@ function hoverTexts({ analysis, answer, x, color }, slice) {
   );
 }
 
+// One scale for every setting lets a control be seen to move the lines, unless it would flatten most of them.
+function steadyRange(answer) {
+  if (answer.percent) return { range: [0, 1.03] };
+  const solved = answer.values.filter((value) => value !== null);
+  const [low, high] = [Math.min(...solved), Math.max(...solved)];
+  if (answer.level || !(low > 0 && low < high && high <= STEADY_RANGE * low)) return { autorange: true };
+  return { range: [Math.max(low - 0.05 * (high - low), 0), high + 0.05 * (high - low)] };
+}
+
 function lines(view, slice) {
   const { answer, x, color, chosen } = view;
   const [values, texts] = [heights(view, slice), hoverTexts(view, slice)];
@@ -62,7 +72,7 @@ function lines(view, slice) {
   }));
   const layout = {
     xaxis: x.values ? scale(x) : steps(x, slice.places),
-    yaxis: { ...scale(answer), ...(answer.percent && { range: [0, 1.03] }) },
+    yaxis: { ...scale(answer), ...steadyRange(answer) },
     showlegend: color !== NO_AXIS,
     legend: { title: { text: short(color.title) }, itemclick: false, itemdoubleclick: false },
     shapes: [],
