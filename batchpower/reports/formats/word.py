@@ -47,9 +47,11 @@ def write(report: Report, path: Path) -> None:
     if report.notes:
         _add(document, Heading("Notes on the spec"))
         _add(document, Bullets(report.notes))
-    for position, section in enumerate(report.sections):
-        document.add_heading(section.name, 1).paragraph_format.page_break_before = position > 0
-        for part in (Paragraph(section.subject, style="note"), *section.parts):
+    for section in report.sections:
+        document.add_heading(section.name, 1)
+        _add(document, Paragraph(section.subject, style="note"))
+        document.paragraphs[-1].paragraph_format.keep_with_next = True
+        for part in section.parts:
             _add(document, part)
     if report.references:
         document.add_heading("References", 1)
@@ -71,7 +73,7 @@ def _add(document: Any, part: Part) -> None:
         for item in part.items:
             document.add_paragraph(item, "List Bullet")
     elif isinstance(part, Figure):
-        picture = document.add_picture(io.BytesIO(part.png), width=Mm(_TEXT_WIDTH - 15))
+        picture = document.add_picture(io.BytesIO(part.png), width=Mm(_TEXT_WIDTH - 30))
         picture._inline.docPr.set("descr", part.caption)
         document.paragraphs[-1].paragraph_format.keep_with_next = True
         _add(document, Paragraph(part.caption, style="note"))

@@ -63,7 +63,7 @@ APPENDIX = "Appendix: further statements"
 class Section:
     """One analysis. `statements` pairs each with its row's number, and `selection` says if they are not all there.
 
-    The figures, which are drawn meanwhile, stand between `opening` and `body`.
+    The figures are drawn meanwhile. The first follows `opening`, and the others `body`.
     """
 
     name: str
@@ -73,11 +73,12 @@ class Section:
     selection: str
     opening: list[Part]
     body: list[Part]
+    closing: list[Part]
     figures: Sequence[Figure] = ()
 
     @property
     def parts(self) -> list[Part]:
-        return [*self.opening, *self.figures, *self.body]
+        return [*self.opening, *self.figures[:1], *self.body, *self.figures[1:], *self.closing]
 
 
 @dataclass(frozen=True)

@@ -40,17 +40,17 @@ def _section(digest: Digest, explorer: str) -> Section:
     stated = [digest.kept[int(number)] for number in digest.stated]
     statements = [(row["row"], narrator.statement(row)) for row in stated]
     opening: list[Part] = [Paragraph(line) for line in analysis.description.splitlines() if line.strip()]
-    body = [*_results(digest), *_cautions(digest), Heading("Inputs"), tables.inputs_table(digest)]
-    body += [Heading("Method"), _method(digest, narrator)]
+    body = [*_results(digest), *_cautions(digest)]
+    closing: list[Part] = [Heading("Inputs"), tables.inputs_table(digest), Heading("Method"), _method(digest, narrator)]
     if analysis.grid.rows == 1:
         opening.append(Paragraph(statements[0][1], headline if digest.solved else "", "answer"))
     else:
         opening.append(Paragraph(rest, headline, "finding"))
         first, others = _statements(digest, narrator, dict(statements))
         links = [Link("Explore this grid: choose the axes, and set the other inputs", explorer)]
-        body = [*links * bool(explorer and digest.solved), Heading("Statement"), first, *body, others]
+        body = [*links * bool(explorer and digest.solved), Heading("Statement"), first, others, *body]
     subject = f"{narrator.about().question.title()}: {narrator.about().design.title()}"
-    return Section(analysis.name, subject, headline, statements, _selection(digest), opening, body)
+    return Section(analysis.name, subject, headline, statements, _selection(digest), opening, body, closing)
 
 
 def _statements(digest: Digest, narrator: Narrator, texts: dict[int, str]) -> tuple[Paragraph, Folded]:

@@ -31,7 +31,8 @@ def test_a_grid_gives_one_solved_statement_and_puts_the_rest_away(tmp_path):
         (page, "<figure>", "<details>"),
         (word, "Total sample size by", "Appendix"),
     ]:
-        places = [text.index(mark) for mark in ("ranges", figure, "Row 2 (", "Results", away, "Row 1 (contrast", "Row 3 (")]
+        places = [text.index(mark) for mark in ("ranges", figure, "Row 2 (", away, "Row 1 (contrast", "Row 3 (")]
+        assert text.index("Row 2 (") < text.index("Results") < text.index("Inputs")
         assert places == sorted(places) and text.count("Row 2 (") == 1
 
 
