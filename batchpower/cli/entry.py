@@ -1,6 +1,7 @@
 """The program's entry. Every failure ends in a message and an exit status, never in a traceback."""
 
 import errno
+import gc
 import os
 import signal
 import sys
@@ -30,6 +31,7 @@ def main() -> None:
             signal.signal(stop, _interrupt)
     # The work is spread by blocks. A pool of BLAS threads would only add start-up time and compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports and figures make many objects that live on, and are slow to search.
     os.environ.pop("MPLBACKEND", None)  # Jupyter names a backend that may not be installed here, and files need none.
     if not os.environ.get("BATCHPOWER_DEBUG"):
         sys.unraisablehook = lambda _: None  # After a failed write, libraries fail again as their objects are freed.

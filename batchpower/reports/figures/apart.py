@@ -4,6 +4,7 @@ Matplotlib's settings belong to a whole process. Setting ours in a caller's, eve
 other threads draw, and undo what they set meanwhile.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -66,6 +67,7 @@ class Studio:
 def _serve() -> None:
     """Leave Ctrl-C to the parent, and end when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # As in the command's own process.
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     import batchpower.reports.figures.plots  # noqa: F401
 

@@ -170,6 +170,6 @@ def save(figure: Any, caption: str, stem: str) -> Figure:
     FigureCanvasAgg(figure)
     figure.get_layout_engine().execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     figure.savefig(svg, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
     return Figure(stem, caption.strip(), png.getvalue(), svg.getvalue())
