@@ -14,6 +14,7 @@ _LONG_RUN_SECONDS = 1.0
 # The rough time of writing a row, and an analysis's prose or figures.
 _ROW_SECONDS = 2e-5
 _REPORT_SECONDS = 0.08
+_LONG_SHEET_ROWS = 10_000
 
 
 class Bar:
@@ -39,6 +40,9 @@ class Bar:
         step, done = f"Solving {self._study.rows:,} row{'s' * (self._study.rows > 1)}", 0.0
         self.tell(step, 0)
         for block in blocks:
+            rows = self._study.analyses[block.position].grid.rows
+            if rows >= _LONG_SHEET_ROWS and block.table.numbers[-1] == rows - 1:
+                self.tell("Writing the rows", None)  # A workbook's sheet is written when its last row has come.
             yield block
             done += self._costs[block.position] * len(block.table)
             self.tell(step, done / self.seconds)
