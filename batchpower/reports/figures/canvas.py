@@ -134,7 +134,8 @@ def tick_text(column: Column, value: float, _position: int | None = None) -> str
 def scale(ax: Any, side: str, column: Column, *, zoom: bool = False) -> None:
     axis = ax.xaxis if side == "x" else ax.yaxis
     axis.set_major_formatter(ticker.FuncFormatter(partial(tick_text, column)))
-    axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=column.kind == "whole"))
+    whole = column.kind == "whole"
+    axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2 - whole))
     if column.style == "power" and not zoom:
         ax.set(**{f"{side}lim": (0, 1.02)})
 

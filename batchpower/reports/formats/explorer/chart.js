@@ -28,7 +28,8 @@ function scale(column) {
 
 // An axis on which the values stand one step apart.
 function steps(axis, slots) {
-  const every = Math.ceil(slots.length / (axis.values ? MOST_TICKS : 2 * MOST_TICKS));
+  const long = axis.labels.some((label) => label.length > 5);
+  const every = Math.ceil(slots.length / (MOST_TICKS * (!axis.values ? 2 : long ? 0.6 : 1)));
   const ticks = upTo(slots.length).filter((index) => index % every === 0);
   const ticktext = ticks.map((index) => short(axis.labels[slots[index]]));
   return { ...scale(axis), tickvals: ticks, ticktext, range: [-0.5, slots.length - 0.5], showgrid: false };
