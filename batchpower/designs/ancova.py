@@ -60,6 +60,7 @@ class Ancova(OneWay):
         "ancova",
         keys=("covariates", "residual_sd", "sd", "variance", "r_squared", "method", "cohens_d", *F_EFFECTS),
         effects=EFFECTS_WITH_F,
+        pilot="adjusted",
         spellings=("analysis of covariance",),
         lone_sd=True,
         choices=(

@@ -62,6 +62,7 @@ class Cluster(Design):
         edition=2,
         chosen_by_cost="cluster_size",
         check=_check,
+        pilot="clustered",
         spellings=("cluster randomised", "cluster randomized", "cluster trial", "cluster RCT"),
         advice={"correlation": "For that within a cluster, write icc."},
     )

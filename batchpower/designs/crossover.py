@@ -69,6 +69,7 @@ class Crossover(Simple):
         groups=2,
         arms=lambda inputs: {len(LAYOUTS[name].orders) for name in inputs.words("layout", "2x2")},
         lone_sd=True,
+        pilot="crossed",
         spellings=("bioequivalence",),
         advice={"groups": "Give the reference and then the test treatment. `layout` sets the sequences."},
     )

@@ -62,6 +62,7 @@ class Mixed(within.WithinSubjects):
         ),
         check=_check,
         effects=EFFECTS_WITH_F,
+        pilot="repeated",
         spellings=("mixed anova", "split plot", "longitudinal"),
     )
     references = Repeated.references | OneWay.references

@@ -33,6 +33,7 @@ class Paired(Simple):
         lengths={"arm": "one", "time": "group"},
         groups=2,
         lone_sd=True,
+        pilot="paired",
         spellings=("paired t-test", "paired samples t-test", "dependent t-test", "matched pairs", "before and after"),
         advice={"groups": "For more than two measurements, use design: repeated.", "group_sds": "Write time_sds."},
     )

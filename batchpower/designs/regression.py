@@ -26,6 +26,7 @@ class Regression(Design):
         lengths={"arm": "one"},
         groups=1,
         edition=2,
+        pilot="regression",
         spellings=("linear regression", "multiple regression"),
         advice={"covariates": "Count them among `predictors`, and give the others' number as tested_predictors."},
     )

@@ -29,6 +29,7 @@ class Repeated(within.WithinSubjects):
         choices=(within.CHOICE,),
         needs=within.NEEDS,
         effects=EFFECTS_WITH_F,
+        pilot="repeated",
         spellings=("repeated measures", "repeated measures anova", "within subjects"),
         overrides=(
             gained("times", 2),

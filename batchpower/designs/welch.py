@@ -156,6 +156,7 @@ class Welch(Design):
         ),
         check=_check,
         without=("term",),
+        pilot="unpooled",
         spellings=("welch's t test", "welch t test", "welch's test", "welch anova"),
         advice={
             "cohens_d": "Cohen's d needs one SD. Give effect with group_sds, or use design: two_sample.",

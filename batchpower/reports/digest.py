@@ -51,6 +51,7 @@ class Digest(StatusCounts):
         self.view = View.of(analysis, dict(analysis.plot))
         self.surface = Surface.of(analysis, self.view)
         costly = [axis.key for axis in grid.swept if axis.key in ("budget", "power")]
+        costly = costly if analysis.setup.words["aim"] == {"power"} else []
         self.cost_view = View.of(analysis, {"x": costly[0]}) if costly and "frontier" in self.question.figures else None
         self.complete = grid.rows <= _WHOLE_GRID_ROWS or all_statements
         self.stated = np.arange(grid.rows) if all_statements else evenly(grid.rows, STATEMENT_ROWS)

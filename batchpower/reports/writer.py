@@ -79,9 +79,10 @@ def write_study(
 
 def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:
     tables = {analysis.scenario_file.path for analysis in study.analyses if analysis.scenario_file}
+    tables |= {analysis.pilot.file.path for analysis in study.analyses if analysis.pilot}
     for path in (folder / name for name in (*files, *listed_files(folder))):
         if path.exists() and any(table.exists() and path.samefile(table) for table in tables):
-            raise FileExistsError(errno.EEXIST, "it is the study's own scenario table", str(path))
+            raise FileExistsError(errno.EEXIST, "it is the study's own scenario table or pilot data", str(path))
 
 
 def _write_tables(

@@ -14,6 +14,7 @@ from batchpower.stat_tests import possible_tests
 _BLOCK_ROWS = 32_768
 _BLOCK_VALUES = 500_000
 _BLOCK_SECONDS = 0.25
+_SD_NODES = 15
 _TEXT_CELL_SECONDS = 4e-8
 _WORKBOOK_CELL_SECONDS = 4e-7
 _WORTH_SAYING_SECONDS = 120
@@ -36,8 +37,12 @@ def seconds_per_row(setup: Setup) -> float:
     slow = {"simpson": 1e-3, "equivalence": 2e-6, "tukey": 3e-6, "dunnett": 1e-4 if is_joint(setup) else 3e-6}
     if "covariates" in setup.keys:
         slow["equivalence"] = 1e-5
+    if setup.design == "welch" and ("exact" in setup.words["method"] or "width_probability" in setup.keys):
+        slow["welch"] = 1e-4 if setup.means == 2 else 3e-3
     evaluation = max(*(slow.get(word, 0) for word in words), *(test.seconds for test in possible_tests(setup)))
     seconds = QUESTIONS[setup.question.name].seconds(evaluation)
+    if "sd_df" in setup.keys:  # A rule over the SD, in every step of a search or once at its end.
+        seconds += _SD_NODES * (4 * seconds if "assurance" in setup.keys else evaluation)
     return seconds + setup.simulations * (setup.means + 2) * 2e-8
 
 

@@ -124,6 +124,10 @@ def _finish(problem: Problem) -> None:
     block = test.settled(problem.block, setup, sizes)
     design.finish(block, setup, sizes, found, results)
     test.caution(design, problem.block, setup, sizes, found, results)
+    results.caution(
+        setup.effect_from_pilot,
+        "The effect is the pilot's own, which is imprecise and often too large. Plan on the least that matters.",
+    )
     if problem.power is not None:
         design.review(block, sizes, found, partial(_again, problem), results)
     if "simulations" in block and problem.aim != "width":
@@ -140,7 +144,8 @@ def _chances(problem: Problem) -> Found:
     if any(key in problem.block for key in PRIORS):
         if not (reason := why_certain(problem.block)):
             return {"power": problem.power, "assurance": problem.saying(aim="assurance").test.power(problem.sizes)}
-        problem.results.caution(True, reason.replace("Assurance and width have", "Assurance has"))
+        asked = any(key in problem.block and key not in problem.setup.inherited for key in PRIORS)
+        problem.results.caution(asked, reason.replace("Assurance and width have", "Assurance has"))
     return {"power": problem.power}
 
 

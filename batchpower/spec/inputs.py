@@ -54,7 +54,7 @@ class Setting:
 
 
 class InputFile(NamedTuple):
-    """A scenario table: its name as the spec gives it, its hash, and where it is."""
+    """A scenario or pilot table: its name as the spec gives it, its hash, and where it is."""
 
     name: str
     sha256: str

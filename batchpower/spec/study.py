@@ -13,6 +13,7 @@ from batchpower.spec.errors import Log, Message, Place, Source, in_order, quoted
 from batchpower.spec.keys.parameters import DIALECTS, PARAMETERS
 from batchpower.spec.keys.rules import Catalogue
 from batchpower.spec.keys.schema import build_schema
+from batchpower.spec.pilot.filling import Samples
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.editions import read_analysis
 from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
@@ -84,12 +85,13 @@ def _analyses(
     analyses, keys, rows = [], {}, 0
     names: dict[str, str] = {}
     used: set[str] = set()
+    samples: Samples = {}
     for node, inherited in zip(document.tree.value["analyses"].value, document.inherited, strict=True):
         if any(key not in node.value or node.value[key].bad for key in ("design", "solve_for")):
             continue
         rules = catalogue.designs[node.value["design"].value]
         _claim_name(node, rules.name, names, log)
-        given, analysis = read_analysis(node, inherited, folder, catalogue, log)
+        given, analysis = read_analysis(node, inherited, folder, samples, catalogue, log)
         used |= inherited & given.places.keys()
         if analysis:
             if rows <= max_rows < rows + analysis.grid.rows:

@@ -27,7 +27,7 @@ LEVEL_SLACK = 1.1
 class RealWelchTest(TTest):
     chosen_by = {"design": ("welch",), "method": ("exact",)}
     columns = (*TTest.columns, "actual_alpha")
-    seconds = 1e-3
+    seconds = 1e-4
     formula: ClassVar[type[TTest]] = TTest
 
     @property
@@ -96,7 +96,7 @@ def caution_level(level: Array, found: Found, results: Results) -> None:
 @dataclass(frozen=True)
 class RealStandardizedTest(RealWelchTest, StandardizedTest):
     chosen_by = RealWelchTest.chosen_by | StandardizedTest.chosen_by
-    seconds = 1e-2
+    seconds = 3e-3
     formula = StandardizedTest
 
     def _rejects(self, hypothesis: Hypothesis, moments: Moments) -> Array:

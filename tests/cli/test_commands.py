@@ -228,6 +228,7 @@ def test_the_estimate_counts_each_rows_simulations_and_a_full_workbook():
         return time_note(load_study(keys, catalogue()), formats)
 
     million = TWO_GROUPS | {"sd": {"from": 1, "to": 2, "count": 10**6}}
+    million |= {"power": [0.8, 0.85, 0.9, 0.95], "alpha": [0.05, 0.025, 0.01]}
     assert note(million) is None and "minutes" in note(million, ["xlsx"])
     assert "2 hours" in note(HOURS | {"simulations": [0, 10, 100, 10**8]})
     assert "longest analysis is slow" in note({"analyses": [TWO_GROUPS, HOURS | {"name": "slow"}]})

@@ -13,6 +13,7 @@ from batchpower.reports.views import lower
 from batchpower.rows.solve import power_curve
 from batchpower.solvers.table import Row
 from batchpower.spec.keys.columns import Column, describe
+from batchpower.spec.planning.wording import Wording
 from batchpower.stat_tests import choose_test
 
 
@@ -25,16 +26,22 @@ class Measure(NamedTuple):
     target: float | None
 
 
-def _measure(row: Row) -> Measure:
+def _measure(row: Row, wording: Wording) -> Measure:
     """The curve's vertical axis, title, point and target line all follow from this."""
-    return Measure(describe("power"), row["power"], numbers.percent(row["power"]), row.get("target_power"))
+    if width := row.get("half_width"):
+        return Measure(wording.describe("half_width"), width, numbers.number(width), row.get("target_half_width"))
+    name = "assurance" if row.get("target_assurance") else "power"
+    return Measure(describe(name), row[name], numbers.percent(row[name]), row.get(f"target_{name}"))
 
 
 def curve(digest: Digest) -> Drawn:
     if (found := power_curve(digest.analysis)) is None:
         return None
     row = digest.kept[0]
-    column, measure = digest.analysis.wording.describe(found.against, computed=True), _measure(row)
+    column, measure = (
+        digest.analysis.wording.describe(found.against, computed=True),
+        _measure(row, digest.analysis.wording),
+    )
     figure, (ax,) = canvas.panels(1)
     canvas.line(ax, list(zip(found.x, found.power, strict=True)), 0, markers=False)
     answer = numbers.in_row(row | {column.name: found.answer}, column)

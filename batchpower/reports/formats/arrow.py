@@ -127,6 +127,8 @@ def vector_text(values: Array, quote: str = "") -> Piece:
     if missing.all():
         return ""
     text = join([quote, *_nested(values), quote])
+    if values.ndim == 2 and np.isnan(values[~missing, -1]).any():  # Some rows have fewer groups than others.
+        text = pc.replace_substring_regex(text, r"(, )+\]", "]")
     if not missing.any():
         return text
     rows = _wrap(np.arange(len(values)), missing)

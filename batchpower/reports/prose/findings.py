@@ -89,13 +89,15 @@ def _deciders(digest: Digest) -> tuple[list[tuple[str, int]], list[str]]:
     families: dict[tuple[int, ...], list[Row]] = {}
     overall = digest.extremes["hardest"][1]
     for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
-        if row.get("power_type") in (None, "each") and (digest.complete or not digest.unsolved):
+        if row.get("power_type") in (None, "each") and not row.get("term") and (digest.complete or not digest.unsolved):
             families.setdefault(tuple(at for key, at in position.items() if key not in CONTRAST_KEYS), []).append(row)
 
     def name(row: Row) -> str:
         return one_line(" by ".join(row_label(axis, row) for axis in axes))
 
     solved = (rows for rows in families.values() if all(row["status"] == "ok" for row in rows))
-    hardest = (max(rows, key=lambda row: (row["n_total"], -round(row["power"], 9))) for rows in solved)
+    hardest = (
+        max(rows, key=lambda row: (row["n_total"], row.get("half_width") or -round(row["power"], 9))) for rows in solved
+    )
     unsolved = (row for rows in families.values() for row in rows if row["status"] == "unattainable")
     return Counter(map(name, hardest)).most_common(), list(dict.fromkeys(f"“{name(row)}”" for row in unsolved))

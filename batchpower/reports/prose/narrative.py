@@ -8,6 +8,7 @@ from batchpower.reports.prose import numbers, tables
 from batchpower.reports.prose.content import Bullets, Folded, Heading, Link, Paragraph, Part, Report, Section
 from batchpower.reports.prose.findings import finding, row_settings
 from batchpower.reports.prose.narrator import Narrator
+from batchpower.reports.prose.pilot import pilot_parts
 from batchpower.solvers.table import Row
 from batchpower.spec.errors import Message
 from batchpower.spec.reading.values import clean_text
@@ -41,7 +42,8 @@ def _section(digest: Digest, explorer: str) -> Section:
     statements = [(row["row"], narrator.statement(row)) for row in stated]
     opening: list[Part] = [Paragraph(line) for line in analysis.description.splitlines() if line.strip()]
     body = [*_results(digest), *_cautions(digest)]
-    closing: list[Part] = [Heading("Inputs"), tables.inputs_table(digest), Heading("Method"), _method(digest, narrator)]
+    closing: list[Part] = [Heading("Inputs"), tables.inputs_table(digest), *pilot_parts(analysis)]
+    closing += [Heading("Method"), _method(digest, narrator)]
     if analysis.grid.rows == 1:
         opening.append(Paragraph(statements[0][1], headline if digest.solved else "", "answer"))
     else:

@@ -29,6 +29,11 @@ class Speakers(NamedTuple):
     say: Phrases
 
 
+def _rounded(value: Any) -> Any:
+    """An estimate from a pilot, with the digits that a sentence can use."""
+    return [_rounded(one) for one in value] if isinstance(value, list) else value and float(f"{value:.5g}")
+
+
 class Narrator:
     """Words the rows of one analysis."""
 
@@ -40,6 +45,7 @@ class Narrator:
             "answer": counts.answer,
             "words": analysis.wording,
             "reference": counts.design.rules.reference,
+            "pilot": analysis.pilot,
             "by_margin": BY_MARGIN,
             "group_names": analysis.group_names,
             "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
@@ -62,6 +68,11 @@ class Narrator:
         ]
         return [dict(ChainMap(*parts)) for parts in product(*by_key)]
 
+    def _from_pilot(self, row: Row) -> bool:
+        """Whether the row has the pilot's estimates, and no scenario's values in their place."""
+        pilot = self.counts.analysis.pilot
+        return pilot is not None and all(row.get(key) == value for key, value in pilot.keys.items())
+
     def _stricter(self, row: Row) -> dict[str, float]:
         words = self.counts.design.stricter(row)
         return second_opinion(self.counts.analysis, row["row"] - 1, row["sizes"], words) if words else {}
@@ -70,6 +81,7 @@ class Narrator:
         """The phrases about a row, or with none about the analysis. A column that a row lacks is None there."""
         values: Row = defaultdict(lambda: None, row or {})
         setup = self.counts.analysis.setup
+        values.update({key: _rounded(values[key]) for key in self.counts.analysis.wording.estimated})
         values["design"] = setup.design
         values["aim"] = "width" if values["half_width"] else "assurance" if values["target_assurance"] else "power"
         test, design = test or choose_test(values.get), self.counts.design
@@ -80,6 +92,7 @@ class Narrator:
             "r": values,
             "estimate": test.estimate(design, self.counts.analysis.setup),
             "nulls": partial(design.null_values, values),
+            "from_pilot": partial(self._from_pilot, row or {}),
             "stricter": partial(self._stricter, values),
             "members": partial(self._members, values),
             "beside_null": partial(numbers.beside, references=numbers.nulls(values)),

@@ -139,6 +139,9 @@ def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:
     """A column for each group's size and share, or two lists when the groups are many."""
     arms, names = digest.analysis.setup.arms, digest.analysis.group_names
 
+    if digest.design.rules.arms:  # Its groups are sequences, whose number can differ from row to row.
+        return {"Sequence sizes": lambda row: numbers.vector(row["group_sizes"])}
+
     def part(row: Row, group: int) -> str:
         return f"{100 * row['group_sizes'][group] / row['n_total']:.1f}%"
 

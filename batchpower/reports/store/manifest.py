@@ -12,7 +12,7 @@ from batchpower.spec.study import Study
 from batchpower.version import __version__
 
 NAME = "manifest.json"
-_FIELDS = ("version", "spec", "scenario_files", "versions", "files")
+_FIELDS = ("version", "spec", "scenario_files", "pilot_files", "versions", "files")
 _LIBRARIES = {
     "": ("numpy", "scipy", "pyarrow"),
     ".xlsx": ("openpyxl",),
@@ -37,10 +37,12 @@ def write_manifest(study: Study, folder: Path, hashed: Mapping[Path, str]) -> No
     endings = {"", *(path.suffix for path in files), *(path.name for path in files)}
     libraries = [name for ending, names in _LIBRARIES.items() if ending in endings for name in names]
     tables = dict.fromkeys(analysis.scenario_file for analysis in study.analyses if analysis.scenario_file)
+    pilots = dict.fromkeys(analysis.pilot.file for analysis in study.analyses if analysis.pilot)
     manifest = {
         "version": 1,
         "spec": {"name": study.file[0], "sha256": study.file[1]},
         "scenario_files": [{"name": _portable(table.name), "sha256": table.sha256} for table in tables],
+        **({"pilot_files": [{"name": _portable(one.name), "sha256": one.sha256} for one in pilots]} if pilots else {}),
         "versions": {"batchpower": __version__} | {name: metadata.version(name) for name in libraries},
         "files": {shown_name(path.name): hashed.get(path) or sha256(path) for path in files},
     }
@@ -70,9 +72,9 @@ def read_manifest(folder: Path) -> Manifest | None:
             return None
         return Manifest(
             found["spec"]["name"],
-            json.dumps([found["spec"], found["scenario_files"]]),
+            json.dumps([found["spec"], found["scenario_files"], *found.get("pilot_files", ())]),
             {disk_name(name): digest for name, digest in found["files"].items() if _is_plain(name)},
-            data == _text({field: found[field] for field in _FIELDS}),
+            data == _text({field: found[field] for field in _FIELDS if field in found}),
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return None

@@ -14,6 +14,8 @@ FORMATS = ("csv", "xlsx", "md", "html", "docx", "parquet", "explorer")
 DEFAULT_FORMATS = FORMATS[:4]
 DIALECTS = ("standard", "excel", "excel_eu")
 PLOT_ROLES = ("x", "color", "panel")
+PILOT_COLUMNS = ("outcome", "group", "subject", "time", "cluster", "covariates")
+PILOT_SWITCHES = ("use_means", "log")
 POLYNOMIALS = ("linear", "quadratic", "cubic", "quartic", "polynomial")
 # The contrast of an analysis that gives none.
 DIFFERENCE = "difference"
@@ -117,6 +119,9 @@ _TABLE = (
     Parameter("scenarios", "fixed", "mapping", "Scenario",
               "One axis whose values set several keys: a list of mappings, or the path of a CSV or xlsx table.",
               "[{label: hopeful, sd: 18}, {label: cautious, sd: 24}]", column="scenario"),
+    Parameter("pilot", "fixed", "mapping", "Pilot data",
+              "A CSV or xlsx table of raw data, and the names of its columns. It fills the spread and `sd_df`.",
+              "{file: pilot.csv, outcome: score, group: arm}", role="planning", edition=2),
     Parameter("alpha", "scalar", "number", "Significance level",
               "The type I error rate: of each one-sided test for equivalence, and of the family with `adjust`.",
               "0.05", 0.05, above=0, below=1, share=True),

@@ -49,7 +49,7 @@ class Rules:
     With `lone_sd`, an SD that is solved for needs no other key of the spread. An analysis narrows `tests` to the kinds
     that it has, and to ratios or differences. `idle` has the message and remedy for each key that it then has no use
     for. `arms` gives the numbers of groups, where a word decides them. A cost search finds
-    `chosen_by_cost` if it is absent.
+    `chosen_by_cost` if it is absent. `pilot` is its kind in `spec.pilot.estimates`.
     """
 
     name: str
@@ -75,6 +75,7 @@ class Rules:
     on_ratios: bool = False
     arms: Callable[[Inputs], set[int]] | None = None
     chosen_by_cost: str = ""
+    pilot: str = "pooled"
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

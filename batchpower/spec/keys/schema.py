@@ -3,7 +3,16 @@
 from typing import Any
 
 from batchpower.spec import limits
-from batchpower.spec.keys.parameters import DEFAULT_FORMATS, DIALECTS, FORMATS, PARAMETERS, PLOT_ROLES, Parameter
+from batchpower.spec.keys.parameters import (
+    DEFAULT_FORMATS,
+    DIALECTS,
+    FORMATS,
+    PARAMETERS,
+    PILOT_COLUMNS,
+    PILOT_SWITCHES,
+    PLOT_ROLES,
+    Parameter,
+)
 from batchpower.spec.keys.rules import Catalogue, Rules
 
 Json = dict[str, Any]
@@ -157,6 +166,10 @@ def _mapping_shape(parameter: Parameter) -> Json:
     if parameter.key == "plot":
         roles = {role: {"type": "string"} for role in PLOT_ROLES}
         return {"type": "object", "properties": roles, "additionalProperties": False}
+    if parameter.key == "pilot":
+        parts: Json = {"file": {"type": "string"}} | dict.fromkeys(PILOT_COLUMNS, _list_or(LABEL, LABEL))
+        parts |= {name: {"type": ["boolean", "string"]} for name in PILOT_SWITCHES}
+        return {"type": "object", "properties": parts, "required": ["file", "outcome"], "additionalProperties": False}
     if parameter.key == "factors":
         levels = {"type": "array", "items": LABEL, "minItems": 2, "maxItems": limits.GROUPS, "uniqueItems": True}
         return {"type": "object", "minProperties": 1, "additionalProperties": _count_or(levels)}

@@ -16,6 +16,7 @@ from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
 from batchpower.spec.keys.parameters import DIFFERENCE, OMNIBUS, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Catalogue, Rules
+from batchpower.spec.pilot.filling import Pilot
 from batchpower.spec.planning.contrast_axis import Layout, expand_contrasts, layout_of
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
@@ -50,6 +51,7 @@ class Setup:
     inherited: frozenset[str]
     terms: Terms
     on_ratios: bool
+    effect_from_pilot: bool
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Analysis:
     plot: Mapping[str, str]
     scenario_file: InputFile | None
     wording: Wording
+    pilot: Pilot | None
 
     @property
     def name(self) -> str:
@@ -103,7 +106,7 @@ def gather(node: Node, folder: Path, rules: Rules, catalogue: Catalogue, edition
 
 
 def build_analysis(
-    inputs: Inputs, inherited: set[str], rules: Rules, catalogue: Catalogue, log: Log
+    inputs: Inputs, inherited: set[str], rules: Rules, catalogue: Catalogue, pilot: Pilot | None, log: Log
 ) -> Analysis | None:
     """Check an analysis as far as its errors allow, and plan it if it has none."""
     errors = len(log.errors)
@@ -172,6 +175,7 @@ def build_analysis(
         inherited=frozenset(key for key in inherited if all(one.codes is None for one in inputs.all(key))),
         terms=terms,
         on_ratios=rules.on_ratios,
+        effect_from_pilot=bool(pilot and pilot.gives_effect),
         supplied=frozenset(key for pattern in patterns for key in rules.supplied(pattern.keys, inputs.question)),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )
@@ -179,9 +183,9 @@ def build_analysis(
     note_margins_in_sds(inputs, setup.supplied, inherited, rules, log)
     file = inputs.scenarios.file if inputs.scenarios else None
     plot = _plot(inputs, grid, "plot" in inherited, log)
-    wording = Wording.of(inputs, rules, setup.keys | setup.supplied)
+    wording = Wording.of(inputs, rules, setup.keys | setup.supplied, frozenset(pilot.keys if pilot else ()))
     grid = replace(grid, axes=tuple(replace(axis, described=wording.describe(axis.name)) for axis in grid.axes))
-    return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file, wording)
+    return Analysis(setup, grid, inputs.one("description", ""), tuple(names), factors, plot, file, wording, pilot)
 
 
 def _refusal_for_f(question: QuestionRules) -> tuple[str, str]:

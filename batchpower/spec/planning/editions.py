@@ -11,12 +11,13 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import LATER_WORDS, LATEST, PARAMETERS
 from batchpower.spec.keys.rules import Catalogue, Rules
+from batchpower.spec.pilot.filling import Samples, fill_from_pilot
 from batchpower.spec.planning.analysis import Analysis, build_analysis, gather
 from batchpower.spec.reading.nodes import Node
 
 
 def read_analysis(
-    node: Node, inherited: set[str], folder: Path, catalogue: Catalogue, log: Log
+    node: Node, inherited: set[str], folder: Path, samples: Samples, catalogue: Catalogue, log: Log
 ) -> tuple[Inputs, Analysis | None]:
     rules = catalogue.designs[node.value["design"].value]
     own = {key: item for key, item in node.value.items() if key not in inherited or PARAMETERS[key].edition > 1}
@@ -27,7 +28,12 @@ def read_analysis(
         seen = node.holding({key: item for key, item in node.value.items() if key not in unseen})
         inputs = gather(seen, folder, rules, catalogue, edition, trial)
         used = _used(inputs, rules)
-        analysis = build_analysis(inputs, inherited - unseen, rules, catalogue, trial) if used <= edition else None
+        passive, pilot, analysis = inherited - unseen, None, None
+        with trial.collecting():
+            if "pilot" in inputs.settings and not inputs.question.observed:
+                pilot = fill_from_pilot(node.value["pilot"], inputs, passive, rules, folder, samples, trial)
+            if used <= edition and not inputs.unreadable("pilot"):
+                analysis = build_analysis(inputs, passive, rules, catalogue, pilot, trial)
         if analysis and analysis.setup.supplied:
             used = max(used, *(PARAMETERS[key].edition for key in analysis.setup.supplied))
         if edition == LATEST or (analysis and not trial.errors and used <= edition):

@@ -28,9 +28,10 @@ class Wording:
     effect_unit: str
     subjects: str
     noun: str
+    estimated: frozenset[str]
 
     @classmethod
-    def of(cls, inputs: Inputs, rules: Rules, keys: Collection[str]) -> "Wording":
+    def of(cls, inputs: Inputs, rules: Rules, keys: Collection[str], estimated: frozenset[str]) -> "Wording":
         unit, subjects = inputs.one("unit", ""), inputs.one("subjects", "subjects")
         plurals = {one: many for many, one in _IRREGULAR.items()} | {word: f"{word}s" for word in _SINGULAR}
         subjects = re.sub(r"\w+$", lambda last: plurals.get(last[0], last[0]), subjects)
@@ -43,6 +44,7 @@ class Wording:
             effect_unit,
             subjects,
             "difference" if DIFFERENCE in inputs.words("contrast") else rules.noun,
+            estimated,
         )
 
     @property
@@ -60,7 +62,7 @@ class Wording:
         return re.sub(r"\w+(?= (?:with|of|in|aged|who)\b|$)", singular, self.subjects, count=1)
 
     def describe(self, name: str, *, computed: bool = False) -> Column:
-        column = describe(name, computed=computed)
+        column = describe(name, computed=computed or name in self.estimated)
         if name.startswith(CARRIED):
             return column
         label = column.label.replace("Subjects per", f"{self.subjects[0].upper()}{self.subjects[1:]} per")

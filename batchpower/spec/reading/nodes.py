@@ -1,5 +1,6 @@
 """A study as a tree of values that remember their place."""
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -11,6 +12,19 @@ from batchpower.spec.keys.parameters import PARAMETERS
 
 # Below these keys a DataFrame is a matrix. Anywhere else it is a list of records.
 _MATRIX_KEYS = {"means", *(key for key, parameter in PARAMETERS.items() if parameter.rank == "matrix")}
+
+
+class FrameFile(str):
+    """A DataFrame that stands for a pilot's file. Its text is the hash of `data`, which is the frame as CSV."""
+
+    data: bytes
+
+    @classmethod
+    def of(cls, frame: Any) -> "FrameFile":
+        data = frame.to_csv(index=any(frame.index.names), lineterminator="\n").encode(errors="replace")
+        file = cls(hashlib.sha256(data).hexdigest())
+        file.data = data
+        return file
 
 
 @dataclass(slots=True)
@@ -56,6 +70,8 @@ def from_python(value: Any, place: Place | None = None, depth: int = 0, matrix: 
         raise refuse(place, f"values are nested more than {limits.NESTING} deep", "Flatten them.")
     if value is None or isinstance(value, str | float):
         return Node(value, place)
+    if hasattr(value, "to_csv") and hasattr(value, "columns") and place.detail.lower().endswith("pilot.file"):
+        return Node(FrameFile.of(value), place)
     if hasattr(value, "columns") and hasattr(value, "to_dict"):
         cells = value.astype(object).where(value.notna(), None)
         value = _matrix(cells) if matrix else cells.to_dict("records")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterator
 
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
-from batchpower.spec.keys.parameters import OMNIBUS, PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import OMNIBUS, PARAMETERS, PILOT_COLUMNS, PILOT_SWITCHES, Parameter
 from batchpower.spec.reading.names import choose, match, spelt, suggest
-from batchpower.spec.reading.nodes import Node
+from batchpower.spec.reading.nodes import FrameFile, Node
 from batchpower.spec.reading.numerals import as_thousands, check_list_commas, looks_numeric, read_number, split_list
 from batchpower.spec.reading.yaml_reader import report_duplicate
 
@@ -100,6 +100,8 @@ class ValueReader:
 
     def one(self, node: Node) -> Node:
         """Read a single value of the key, as a scenario gives it."""
+        if self.parameter.key == "pilot":
+            return self._pilot(node)
         if self.parameter.key == "factors":
             return self._by_factor(self._levels, node)
         if self.parameter.key == "factor_levels":
@@ -240,6 +242,26 @@ class ValueReader:
         if not isinstance(node.value, dict):
             raise Unreadable("must be a mapping from each factor's name")
         return self._each(reader, node)
+
+    def _pilot(self, node: Node) -> Node:
+        if not isinstance(node.value, dict):
+            raise Unreadable("must be a mapping that names the file and its columns")
+        readers: dict[str, Reader] = {
+            "file": lambda item: item if isinstance(item.value, FrameFile) else self._text(item)
+        }
+        readers |= dict.fromkeys(PILOT_COLUMNS, self._headings) | dict.fromkeys(PILOT_SWITCHES, self._switch)
+        entries = {key: self._try(readers[key], item) for key, item in known_entries(node, readers, self.log)}
+        if lacking := [key for key in ("file", "outcome") if key not in entries]:
+            raise Unreadable(f"needs {listed(lacking, 'and')}")
+        return node.holding(entries)
+
+    def _headings(self, node: Node) -> Node:
+        return self._each(self._text, node) if isinstance(node.value, list) else self._text(node)
+
+    def _switch(self, node: Node) -> Node:
+        return node.holding(
+            choose(str(self._single(node)), ("true", "false"), (("yes", "true"), ("no", "false"))) == "true"
+        )
 
     def _factor_part(self, node: Node) -> Node:
         """Coefficients, or text that only the factor's levels can explain."""

@@ -1,0 +1,1 @@
+"""Raw pilot data: reading its table, estimating what a design needs, and filling those keys."""
