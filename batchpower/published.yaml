@@ -829,3 +829,54 @@
     sd: 1
   published:
     group_sizes: [[132, 66]]
+
+- name: the real Welch test
+  source: SAS POWER manual
+  spec:
+    design: welch
+    solve_for: power
+    effect: 12
+    group_sds: [12, 15]
+    n: 25
+    alternative: greater
+    method: exact
+  published:
+    power: [0.924]
+    actual_alpha: [0.0499]
+
+- name: the width of one mean
+  source: SAS POWER, as quoted
+  spec:
+    design: one_sample
+    solve_for: sample_size
+    sd: 250
+    half_width: 50
+    width_probability: 0.95
+  published:
+    n_total: [120]
+
+- name: the width of a contrast
+  source: MBESS 4.9.42
+  spec:
+    design: oneway
+    solve_for: sample_size
+    contrast: [1, -0.5, -0.5]
+    sd: 6.324555320336759
+    half_width: 1.5
+    width_probability: 0.9
+  published:
+    group_sizes: [[114, 114, 114]]
+
+- name: assurance of bioequivalence
+  source: PowerTOST 1.5-6
+  spec:
+    design: crossover
+    solve_for: sample_size
+    cv: 0.2
+    ratio: 0.92
+    alternative: equivalence
+    assurance: 0.8
+    effect_se: 0.070018491444
+  published:
+    n_total: [46]
+    assurance: [0.805236]

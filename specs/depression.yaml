@@ -87,3 +87,18 @@ analyses:
     unit_costs: *costs
     budget: 22000
     search: [screening, exact]
+
+  - name: real-test
+    description: The cheapest design by the paper's formula, and by the power of the test that will really be run.
+    solve_for: min_cost
+    means: *means
+    null_value: -4.2
+    unit_costs: *costs
+    power: 0.8
+    method: [approximate, exact]
+
+  - <<: *standardized
+    name: standardized-real-test
+    description: The formula's optimum has small groups, in which the real test falls just short of the target.
+    solve_for: min_cost
+    method: [approximate, exact]

@@ -73,6 +73,8 @@ def test_the_manual(page, tmp_path, monkeypatch):
             for column, printed in re.findall(r"(\w+) = (\[.*?\]|[-\d.]+)", "".join(re.findall("# gives .*", block))):
                 value = next(iter(result.tables.values()))[column][0]
                 assert printed == (value if "[" in printed else f"{value:.{len(printed.partition('.')[2])}f}"), block
+        elif language == "csv":
+            write(tmp_path, block, "pilot.csv")
         elif language == "console":
             command, *printed = block.splitlines()
             done = cli(*shlex.split(command)[2:])

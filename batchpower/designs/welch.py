@@ -202,7 +202,8 @@ class Welch(Design):
         )
 
     def result_columns(self, setup: Setup) -> list[str]:
-        return ["standardized_effect"] if "standardized" in setup.words["scale"] else []
+        standardized, exact = "standardized" in setup.words["scale"], "exact" in setup.words["method"]
+        return [*["standardized_effect"] * standardized, *["actual_alpha"] * exact]
 
     def finish(self, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         if "term" in block:

@@ -37,8 +37,9 @@ def seconds_per_row(setup: Setup) -> float:
     slow = {"simpson": 1e-3, "equivalence": 2e-6, "tukey": 3e-6, "dunnett": 1e-4 if is_joint(setup) else 3e-6}
     if "covariates" in setup.keys:
         slow["equivalence"] = 1e-5
-    if setup.design == "welch" and ("exact" in setup.words["method"] or "width_probability" in setup.keys):
-        slow["welch"] = 1e-4 if setup.means == 2 else 3e-3
+    if setup.keys & {"group_sds", "group_variances"}:  # Averages over each group's own variance.
+        words |= {"exact"} if "width_probability" in setup.keys else set()
+        slow["exact"] = 1e-4 if setup.means == 2 else 3e-3
     evaluation = max(*(slow.get(word, 0) for word in words), *(test.seconds for test in possible_tests(setup)))
     seconds = QUESTIONS[setup.question.name].seconds(evaluation)
     if "sd_df" in setup.keys:  # A rule over the SD, in every step of a search or once at its end.

@@ -40,14 +40,11 @@ def _result_names(setup: Setup) -> list[str]:
         *["n"] * setup.equal_groups,
         *("n_enrolled", "n_dropouts") * dropout,
         *["enrolled_group_sizes"] * (dropout and "group" in setup.words["dropout_by"]),
+        *["assurance"] * (not keys.isdisjoint(PRIORS)),
         *["cost"] * ("unit_costs" in keys),
         *("sim_power", "sim_low", "sim_high", "sim_alpha") * ("simulations" in keys),
         *QUESTIONS[setup.question.name].result_columns(setup),
         *(name for test in possible_tests(setup) for name in (*test.columns, *test.empty_columns)),
-    }
-    wanted |= {
-        *["assurance"] * (not keys.isdisjoint(PRIORS)),
-        *["actual_alpha"] * (setup.design == "welch" and "exact" in setup.words["method"]),
     }
     design = DESIGNS[setup.design]
     own = design.result_columns(setup)

@@ -92,8 +92,8 @@ def adjusted(sample: Sample) -> Fit:
     estimates = [sd, Estimate("r_squared", "R², adjusted", share, *limits), residual]
     imbalance = sample.group_means(sample.covariates) - sample.covariates.mean(axis=0)
     method = (
-        f"The outcome was regressed on {'the groups and ' * (len(sample.counts) > 1)}the covariates. R² is adjusted for "
-        "their number, and is at least 0, so that the residual SD is that of the fitted model."
+        f"The outcome was regressed on {'the groups and ' * (len(sample.counts) > 1)}the covariates. R² is adjusted "
+        "for their number, and is at least 0, so that the residual SD is that of the fitted model."
     )
     keys = {"sd": max(sd.value, residual.value), "r_squared": share, "covariates": float(count)}
     return Fit(
