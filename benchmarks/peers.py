@@ -1,4 +1,4 @@
-"""Other tools, timed on a sample of the headline's rows. Their start-up is not counted."""
+"""Other tools, timed on a sample of our rows. Their start-up is not counted."""
 
 import shutil
 import subprocess
@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 _R_PROGRAM = """
-suppressMessages(library(pwr))
+suppressMessages(library({package}))
 rows <- read.csv(file("stdin"))
-solve <- function(d, a, p) pwr.t.test(d = d, sig.level = a, power = p)$n
-seconds <- system.time(n <- mapply(solve, rows$effect, rows$alpha, rows$target_power))[["elapsed"]]
+solve <- function({columns}) {size}
+seconds <- system.time(n <- with(rows, mapply(solve, {columns})))[["elapsed"]]
 cat(sprintf("%.12g", c(seconds, n)), sep = "\\n")
 """
 
@@ -49,10 +49,22 @@ def pingouin(rows: pd.DataFrame) -> PeerRun:
 
 
 def r_pwr(rows: pd.DataFrame) -> PeerRun | None:
-    """None if R or its pwr package is not installed."""
+    size = "pwr.t.test(d = effect, sig.level = alpha, power = target_power)$n"
+    return _in_r("pwr", size, rows[["effect", "alpha", "target_power"]])
+
+
+def r_powertost(rows: pd.DataFrame) -> PeerRun | None:
+    """Its sizes are the totals of a 2x2 crossover."""
+    size = 'sampleN.TOST(CV = cv, theta0 = ratio, targetpower = target_power, print = FALSE)[["Sample size"]]'
+    return _in_r("PowerTOST", size, rows[["cv", "ratio", "target_power"]])
+
+
+def _in_r(package: str, size: str, rows: pd.DataFrame) -> PeerRun | None:
+    """None if R or the package is not installed."""
+    program = _R_PROGRAM.format(package=package, size=size, columns=", ".join(rows.columns))
     if not shutil.which("Rscript"):
         return None
-    done = subprocess.run(["Rscript", "-e", _R_PROGRAM], input=rows.to_csv(), capture_output=True, text=True)
+    done = subprocess.run(["Rscript", "-e", program], input=rows.to_csv(), capture_output=True, text=True)
     if done.returncode:
         return None
     seconds, *sizes = map(float, done.stdout.split())

@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 
 import batchpower
+from benchmarks import peers
 from benchmarks.timing import Measure, ratio
 
 Keys = dict[str, Any]
 
 _RUNS = 5
-_ENOUGH_SECONDS = 1.5
+_ENOUGH_SECONDS = 1
 
 
 def sweep(low: float = 0.5, high: float = 5, count: int = 10_000) -> Keys:
@@ -33,6 +34,19 @@ _EQUIVALENCE: Keys = {"alternative": "equivalence", "bounds": [-1, 1], "effect":
 _FOUR_GROUPS: Keys = {"effect": None, "means": [0, 1, 2, 3]}
 _DUNNETT: Keys = _FOUR_GROUPS | {"contrast": "vs_control", "adjust": "dunnett"}
 _ANCOVA: Keys = {"design": "ancova", "covariates": 3, "r_squared": 0.3}
+_VISITS: Keys = {"design": "mixed", "correlation": 0.5}
+_OMNIBUS: Keys = _FOUR_GROUPS | {"contrast": "omnibus", "sd": sweep(1.5, 13)}
+_REAL_WELCH: Keys = {"design": "welch", "method": "exact", "sd": None, "effect": sweep(0.3, 3, 500)}
+_ASSURANCE: Keys = {"power": None, "assurance": 0.8}
+_WIDTH: Keys = {"power": None, "effect": None, "half_width": 0.7}
+_SIZED: Keys = {"n": 50}
+
+
+def _simple(design: str, **keys: Any) -> Keys:
+    return {"design": design, "contrast": None, **keys}
+
+
+_BIOEQUIVALENCE = _simple("crossover", alternative="equivalence", effect=None, sd=None, ratio=0.95, cv=sweep(0.1, 1))
 
 # Each kind's name, and the keys in which it differs from TWO_SIDED. None leaves a key out.
 KINDS: list[tuple[str, Keys]] = [
@@ -48,6 +62,38 @@ KINDS: list[tuple[str, Keys]] = [
     ("`welch`", {"design": "welch", "sd": None, "group_sds": [1, 2], "effect": sweep(0.3, 3)}),
     ("`ancova`", _ANCOVA),
     ("`ancova` equivalence", _ANCOVA | _EQUIVALENCE),
+    ("`two_sample`", _simple("two_sample")),
+    ("`one_sample`", _simple("one_sample", sd=sweep(0.7, 7))),
+    ("`paired`", _simple("paired", sd=sweep(0.7, 7), correlation=0.5)),
+    ("`crossover` equivalence", _BIOEQUIVALENCE),
+    ("`cluster`", {"design": "cluster", "icc": 0.05, "cluster_size": 10, "sd": sweep(1.5, 13)}),
+    ("`mixed`, with retention", _VISITS | {"time_contrast": [0, 0, 1], "retention": [1, 0.9, 0.8]}),
+    ("z test", _simple("two_sample", test="z")),
+    ("rank test", _simple("two_sample", test="rank")),
+    ("omnibus F", _OMNIBUS),
+    ("omnibus F, `ancova`", _OMNIBUS | _ANCOVA),
+    (
+        "omnibus F, `welch`",
+        _OMNIBUS | {"design": "welch", "sd": None, "group_sds": [1, 2, 1, 2], "multiplier": sweep(0.1, 1)},
+    ),
+    (
+        "an interaction over time",
+        _VISITS | {"contrast": None, "effect": None, "term": "interaction", "means": [[0, 0, 0], [0, 0.5, 1]]},
+    ),
+    ("`regression`", _simple("regression", effect=None, sd=None, predictors=3, f_squared=sweep(0.02, 1))),
+    ("the real Welch test, two groups", _REAL_WELCH | {"group_sds": [1, 2]}),
+    ("the real Welch test, three groups", _REAL_WELCH | {"group_sds": [1, 2, 1], "contrast": [1, -0.5, -0.5]}),
+    ("assurance, from `effect_se`", _ASSURANCE | {"effect_se": 0.3}),
+    ("assurance, from `sd_df` too", _ASSURANCE | {"effect_se": 0.3, "sd_df": 20}),
+    ("a half-width", _WIDTH),
+    ("a half-width, with a probability", _WIDTH | {"width_probability": 0.9}),
+    ("`solve_for: power`", _SIZED | {"solve_for": "power", "power": None}),
+    ("`solve_for: effect`", _SIZED | {"solve_for": "effect", "effect": None}),
+    ("`solve_for: sd`", _SIZED | {"solve_for": "sd", "sd": None, "effect": sweep()}),
+    ("`solve_for: alpha`", _SIZED | {"solve_for": "alpha", "sd": sweep(1, 3)}),
+    ("`solve_for: margin`", _SIZED | {"solve_for": "margin", "alternative": "non-inferiority", "effect": 0}),
+    ("`solve_for: half_width`", _SIZED | _WIDTH | {"solve_for": "half_width", "half_width": None}),
+    ("`solve_for: cluster_size`", {"design": "cluster", "solve_for": "cluster_size", "clusters": 20, "icc": 0.02}),
 ]
 
 
@@ -78,6 +124,18 @@ def row_ratios() -> Iterator[Measure]:
         if (table["status"] != "ok").any():
             sys.exit(f"{name}: not every row was solved")
         yield ratio(f"a row: {name}", seconds / unit, f"{seconds * 1e6:,.1f} µs")
+    yield _against_powertost()
+
+
+def _against_powertost() -> Measure:
+    title, (seconds, table) = (
+        "`crossover` equivalence, against R's PowerTOST",
+        time_per_row(TWO_SIDED | _BIOEQUIVALENCE),
+    )
+    if (peer := peers.r_powertost(table[::50])) is None:
+        return Measure(title, "not installed")
+    same = (peer.sizes == table["n_total"][::50]).sum()
+    return ratio(title, peer.seconds_per_row / seconds, f"{same} of {len(peer.sizes)} sizes the same")
 
 
 if __name__ == "__main__":

@@ -27,6 +27,12 @@ def is_joint(setup: Setup) -> bool:
     return own_correlations or not setup.words["power_type"] <= {"each", "weakest"}
 
 
+def averages_variances(setup: Setup) -> bool:
+    """Whether some row integrates over the variance that each group estimates."""
+    real = "exact" in setup.words["method"] or "width_probability" in setup.keys
+    return real and not setup.keys.isdisjoint({"group_sds", "group_variances"})
+
+
 def holds_interpreter(setup: Setup) -> bool:
     """Whether most of the time goes to many small array operations, which threads cannot overlap."""
     return setup.question.free_sizes or is_joint(setup)
@@ -37,10 +43,9 @@ def seconds_per_row(setup: Setup) -> float:
     slow = {"simpson": 1e-3, "equivalence": 2e-6, "tukey": 3e-6, "dunnett": 1e-4 if is_joint(setup) else 3e-6}
     if "covariates" in setup.keys:
         slow["equivalence"] = 1e-5
-    if setup.keys & {"group_sds", "group_variances"}:  # Averages over each group's own variance.
-        words |= {"exact"} if "width_probability" in setup.keys else set()
-        slow["exact"] = 1e-4 if setup.means == 2 else 3e-3
     evaluation = max(*(slow.get(word, 0) for word in words), *(test.seconds for test in possible_tests(setup)))
+    if averages_variances(setup):
+        evaluation = max(evaluation, 1e-4 if setup.means == 2 else 3e-3)
     seconds = QUESTIONS[setup.question.name].seconds(evaluation)
     if "sd_df" in setup.keys:  # A rule over the SD, in every step of a search or once at its end.
         seconds += _SD_NODES * (4 * seconds if "assurance" in setup.keys else evaluation)

@@ -6,6 +6,7 @@ is a t test on K = Σνᵢ degrees of freedom whose critical value is that at th
 
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
+from math import factorial
 
 import numpy as np
 
@@ -21,13 +22,13 @@ Rule = Callable[[Array, Array], tuple[Array, Array, Array]]
 Cloud = Callable[[Array, Array], tuple[Array, Array, Array]]
 
 # Rules grow until two agree this closely. The error of the finer one is then far smaller.
-_AGREEMENT = 2e-8
+_AGREEMENT = 5e-9
 _GAUSS_NODES = (3, 5, 8, 12)
 _GAUSS_LEAST_DF = 5
 _MOST_GAUSS_NODES = 40_000
 _TRAPEZOID_NODES = {2: (28, 40, 56, 80, 128, 256, 512), 3: (24, 34, 48, 68, 96, 160), 4: (24, 34, 48, 68, 96, 136)}
 _SOBOL_POWER = 15
-_TABLE_POINTS = 1536
+_TABLE_POINTS = 1024
 _NEGLECTED = 1e-11
 
 
@@ -62,7 +63,7 @@ def _climb(
     last = np.full(len(rows), np.inf)
     for nodes in orders:
         result[rows] = values = estimate(partial(_product_cloud, rule(nodes)), nodes ** (groups - 1), rows)
-        going = np.abs(values - last) > _AGREEMENT * (1 if groups <= max(_TRAPEZOID_NODES) else 500)
+        going = np.abs(values - last) > _AGREEMENT * (1 if groups <= max(_TRAPEZOID_NODES) else 2000)
         rows, last = rows[going], values[going]
     return rows
 
@@ -87,7 +88,7 @@ def _estimate(critical: ByRow, chance: ByRow, terms: Array, dfs: Array, cloud: C
 
 def _through_table(function: ByRow, x: Array, back: np.ufunc, row: Array, points: int) -> Array:
     """A smooth function of one row at very many points, from a spline through a few."""
-    from scipy.interpolate import CubicSpline
+    from scipy.interpolate import make_interp_spline
 
     grid, step = np.linspace(x.min(), x.max() + 1e-6, points, retstep=True)
     values = function(back(grid), np.repeat(row, points))
@@ -95,8 +96,9 @@ def _through_table(function: ByRow, x: Array, back: np.ufunc, row: Array, points
         return np.full(len(x), np.nan)
     cell = np.minimum(((x - grid[0]) / step).astype(np.intp), points - 2)
     offset, total = x - grid[cell], np.zeros(len(x))
-    for coefficients in CubicSpline(grid, values).c:
-        total = total * offset + coefficients[cell]
+    spline = make_interp_spline(grid, values, k=5)
+    for order in range(5, -1, -1):  # Horner's rule on each cell's own polynomial is the quickest way to so many values.
+        total = total * offset + (spline(grid, order) / factorial(order))[cell]
     return total
 
 
