@@ -66,6 +66,10 @@ class Mixed(within.WithinSubjects):
         spellings=("mixed anova", "split plot", "longitudinal"),
     )
     references = Repeated.references | OneWay.references
+    sources_by_key = {
+        key: {"Lu, Luo & Chen 2008": "Int. J. Biostatistics 4(1), on sample size for repeated measures with dropout."}
+        for key in retention.KEYS
+    }
 
     details = (
         *within.WithinSubjects.details,

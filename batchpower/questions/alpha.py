@@ -1,5 +1,7 @@
 """The smallest significance level at which given sizes reach the target."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from batchpower.inference import special
@@ -10,7 +12,7 @@ from batchpower.solvers.problem import Problem
 
 
 class Alpha(InputQuestion):
-    rules = input_rules("alpha")
+    rules = replace(input_rules("alpha"), without=("half_width",))
     start, harder = 0.05, 1
 
     def solve(self, problem: Problem) -> Problem | None:

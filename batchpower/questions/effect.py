@@ -17,16 +17,23 @@ from batchpower.stat_tests.shared.test import Curve
 
 
 class Effect(Question):
-    rules = QuestionRules("effect", ("size", "allocation", "target", "planning"), ("multiplier",), finds_effect=True)
+    rules = QuestionRules(
+        "effect",
+        ("size", "allocation", "target", "planning"),
+        ("multiplier",),
+        finds_effect=True,
+        without=("half_width",),
+    )
 
     def solve(self, problem: Problem) -> Problem | None:
         found = problem.test.detectable(problem.block, problem.sizes, problem.target, problem.results)
-        inputs = found.test.as_input(problem.sizes) if found.multiplier is None else {"multiplier": found.multiplier}
+        scaled = {} if found.multiplier is None else {"multiplier": found.multiplier}
+        inputs = scaled | (found.test.as_input(problem.sizes) if not scaled or "effect" in problem.block else {})
         solved = replace(
             problem,
             test=found.test,
             block=problem.block.adding(**inputs),
-            found={} if found.multiplier is None else inputs,
+            found=scaled,
         )
         return solved.answered(problem.sizes, found.power, found.critical)
 

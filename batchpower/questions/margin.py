@@ -1,6 +1,7 @@
 """The narrowest margin that given sizes can show, or for superiority the widest."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from batchpower.stat_tests.shared.contrast import ContrastTest
 
 
 class Margin(InputQuestion):
-    rules = input_rules("margin")
+    rules = replace(input_rules("margin"), without=("half_width",))
     start, harder = 1.0, 1
 
     def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:

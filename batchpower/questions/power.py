@@ -2,6 +2,7 @@
 
 from batchpower.questions.shared.question import Question
 from batchpower.solvers.problem import Problem
+from batchpower.spec.keys.parameters import PRIORS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.planning.analysis import Analysis
 
@@ -13,7 +14,8 @@ class Power(Question):
         return problem.answered(problem.sizes, *problem.test.evaluate(problem.sizes))
 
     def answer(self, analysis: Analysis) -> str:
-        return "power"
+        swept = {axis.key for axis in analysis.grid.swept}
+        return "assurance" if swept and swept <= set(PRIORS) and not any(analysis.setup.words["term"]) else "power"
 
     def seconds(self, evaluation: float) -> float:
         return evaluation

@@ -3,26 +3,23 @@
 import json
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, missing_rows, row_sum, spread
+from batchpower.arrays import Array, Text, missing_rows, spread
 from batchpower.designs import DESIGNS
-from batchpower.designs.shared.design import Design, Found, ratios
+from batchpower.designs.shared.design import ratios
 from batchpower.designs.shared.results import Results
-from batchpower.inference.rounding import FAR_STEP, enrolment
+from batchpower.inference.rounding import FAR_STEP
 from batchpower.questions import QUESTIONS
+from batchpower.rows.finishing import again, finish
 from batchpower.rows.layout import column_name
-from batchpower.solvers.problem import Problem, pose, why_certain
-from batchpower.solvers.simulation import simulate
+from batchpower.solvers.problem import Problem, pose
 from batchpower.solvers.table import Table
 from batchpower.spec.keys.columns import Column
-from batchpower.spec.keys.parameters import PRIORS
 from batchpower.spec.planning.analysis import Analysis, Setup
 from batchpower.spec.planning.block import Block, choose_rows
-from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Curve
-from batchpower.stat_tests.width import WidthTest
+from batchpower.stat_tests.shared.test import Curve
 
 
 def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Table:
@@ -31,7 +28,7 @@ def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Tabl
     with np.errstate(all="ignore"):
         for part, own in _parts(setup, block, results):
             if answered := _answer(setup, part, own):
-                _finish(answered)
+                finish(answered)
                 _compare(setup, part, own)
     inputs = {column_name(key): values for key, values in block.columns.items()}
     inputs |= {"analysis": Text.constant(setup.name), "row": block.numbers + 1.0}
@@ -55,7 +52,7 @@ def second_opinion(analysis: Analysis, number: int, sizes: list[float], words: d
         part, results = next(_parts(setup, analysis.grid.block(number, number + 1), Results(1)))
         row = _answer(setup, part, results) if setup.question.sized else pose(setup, part, results)
         assert row is not None
-        found = _again(replace(row, sizes=np.array([sizes], dtype=float)), np.zeros(1, dtype=np.intp), words)
+        found = again(replace(row, sizes=np.array([sizes], dtype=float)), np.zeros(1, dtype=np.intp), words)
     return {name: float(values[0]) for name, values in found.items()}
 
 
@@ -106,79 +103,16 @@ def _answer(setup: Setup, part: Block, results: Results) -> Problem | None:
     return live and QUESTIONS[setup.question.name].solve(live)
 
 
-def _finish(problem: Problem) -> None:
-    setup, design, test, sizes, results = problem.setup, problem.design, problem.test, problem.sizes, problem.results
-    assert problem.critical is not None
-    subjects = design.subjects(problem.block, sizes)
-    total = row_sum(subjects)
-    found = test.statistics(sizes, problem.critical) | _logistics(design, problem.block, sizes, total)
-    if problem.power is not None:
-        found |= _chances(problem)
-    checked = {name: found[name] for name in WidthTest.columns} if problem.aim == "width" else found
-    numbers = (np.minimum(v, 1) if name == "df" else v for name, v in checked.items() if v.ndim == 1)
-    results.invalid(~np.isfinite(sum(numbers)), OUT_OF_RANGE)
-    found = design.shown(problem.given, setup, found | problem.found)
-    results.put(group_sizes=subjects, n_total=total, **found, **({"n": subjects[:, 0]} if setup.equal_groups else {}))
-    for name, words in test.labels(setup, sizes).items():
-        results.put_words(name, words.words, words.codes)
-    block = test.settled(problem.block, setup, sizes)
-    design.finish(block, setup, sizes, found, results)
-    test.caution(design, problem.block, setup, sizes, found, results)
-    results.caution(
-        setup.effect_from_pilot,
-        "The effect is the pilot's own, which is imprecise and often too large. Plan on the least that matters.",
-    )
-    if problem.power is not None:
-        design.review(block, sizes, found, partial(_again, problem), results)
-    if "simulations" in block and problem.aim != "width":
-        simulate(problem if problem.aim == "power" else replace(problem.saying(aim="power"), power=found["power"]))
-
-
-def _chances(problem: Problem) -> Found:
-    """The power at the assumed values, and the assurance if they are uncertain. One of them may be the target."""
-    assert problem.power is not None
-    if problem.aim == "width":
-        return {}
-    if problem.aim == "assurance":
-        return {"assurance": problem.power, "power": problem.saying(aim="power").test.power(problem.sizes)}
-    if any(key in problem.block for key in PRIORS):
-        if not (reason := why_certain(problem.block)):
-            return {"power": problem.power, "assurance": problem.saying(aim="assurance").test.power(problem.sizes)}
-        asked = any(key in problem.block and key not in problem.setup.inherited for key in PRIORS)
-        problem.results.caution(asked, reason.replace("Assurance and width have", "Assurance has"))
-    return {"power": problem.power}
-
-
 def _compare(setup: Setup, part: Block, results: Results) -> None:
     """Answer the question again for each variant of the rows that the design wants beside them."""
     name = QUESTIONS[setup.question.name].found(setup)
     for column, variant in DESIGNS[setup.design].variants(part, setup).items():
         own = Results(len(part))
         if answered := _answer(setup, variant.without("simulations"), own):
-            _finish(answered)
+            finish(answered)
             values = own.columns()[name]
             assert not isinstance(values, Text)
             results.put(**{column: values})
-
-
-def _again(problem: Problem, rows: Array, words: dict[str, str]) -> Found:
-    some = problem.take(rows).saying(aim="power", **words)
-    power, critical = some.test.evaluate(some.sizes)
-    return some.test.statistics(some.sizes, critical) | {"power": power}
-
-
-def _logistics(design: Design, block: Block, sizes: Array, total: Array) -> dict[str, Array]:
-    """Enrolment and cost."""
-    found = {}
-    if "unit_costs" in block:
-        found["cost"] = block["overhead"] + design.pricing(block).of(sizes)
-    rate = block.get("dropout", 0)
-    if block.word("dropout_by") == "group":
-        found["enrolled_group_sizes"] = design.enrolled(block, sizes)
-        enrolled = row_sum(found["enrolled_group_sizes"])
-    else:
-        enrolled = enrolment(total, rate) if "dropout" in block else total
-    return found | {"n_enrolled": enrolled, "n_dropouts": enrolled - total}
 
 
 def _merged(column: Column, given: Array | Text | None, result: Array | Text | None) -> Array | Text:

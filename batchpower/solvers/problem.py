@@ -144,6 +144,8 @@ def pose(setup: Setup, given: Block, results: Results) -> Problem:
     design = DESIGNS[setup.design]
     setup = design.setup_for(given, setup)
     block = plain_alternative(design.resolve(given, setup, results), setup, results)
+    if block.word("test") == "z" and "sd_df" in setup.inherited:
+        block = block.without("sd_df")
     block = block.saying(design=setup.design, aim=_aim(block, results))
     test = choose_test(block.word).pose(design, block, setup, results)
     sizes = design.given_sizes(block, setup) if setup.question.sized else np.empty((0, setup.arms))

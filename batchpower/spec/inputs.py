@@ -73,7 +73,10 @@ class Scenarios:
 
 @dataclass
 class Inputs:
-    """All that one analysis was given. `places` has every key, also those whose value could not be read."""
+    """All that one analysis was given. `places` has every key, also those whose value could not be read.
+
+    A key that is `tied` to others does not hold in a scenario that sets one of them.
+    """
 
     question: QuestionRules
     place: Place
@@ -81,6 +84,7 @@ class Inputs:
     settings: dict[str, Setting]
     scenarios: Scenarios | None = None
     lengths: dict[str, int] = field(default_factory=dict)
+    tied: dict[str, set[str]] = field(default_factory=dict)
 
     def __contains__(self, key: object) -> bool:
         return key in self.places

@@ -8,7 +8,7 @@ from batchpower.arrays import Array, row_sum
 from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.model import Moments
 from batchpower.designs.shared.results import Results
-from batchpower.inference.multivariate import joint_of
+from batchpower.inference.families.multivariate import joint_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.family import FamilyTest

@@ -6,21 +6,16 @@ from typing import ClassVar
 import numpy as np
 
 from batchpower.arrays import Array, row_sum, spread, take
-from batchpower.designs.shared.design import Design, Found
+from batchpower.designs.shared.design import Found
 from batchpower.designs.shared.model import Moments
-from batchpower.designs.shared.results import Results
 from batchpower.designs.welch import WelchMoments
 from batchpower.inference import special
 from batchpower.inference.distributions import nct_quantile, t_quantile
 from batchpower.inference.hypotheses import Critical, Hypothesis
 from batchpower.inference.uncertainty.assurance import AssuredHypothesis
-from batchpower.spec.planning.analysis import Setup
-from batchpower.spec.planning.block import Block
+from batchpower.stat_tests.shared.contrast import LEVEL_SLACK
 from batchpower.stat_tests.standardized import StandardizedTest
 from batchpower.stat_tests.t import TTest
-
-# A level holds if the real one is at most this times it: the upper end of Bradley's (1978) stringent criterion.
-LEVEL_SLACK = 1.1
 
 
 @dataclass(frozen=True)
@@ -68,10 +63,6 @@ class RealWelchTest(TTest):
     def statistics(self, sizes: Array, critical: Array) -> Found:
         return super().statistics(sizes, critical) | {"actual_alpha": self.actual_alpha(sizes)}
 
-    def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
-        super().caution(design, block, setup, sizes, found, results)
-        caution_level(self.adjustment.level, found, results)
-
     def honest_ceiling(self, low: Array, high: Array) -> Array:
         """No test that holds the level beats the t test that knows the ratios of the variances, at the real level."""
         best, level = self.model.moments(high), np.minimum(LEVEL_SLACK * self.adjustment.level, 1 - 1e-9)
@@ -82,15 +73,6 @@ class RealWelchTest(TTest):
             return special.ndtr(self.hypothesis.distance(best.effect) / best.se + special.ndtri(level))
         critical = Critical(t_quantile(level / self.hypothesis.sides, best.pooled_df))
         return self.hypothesis.power(best.effect, best.se, best.pooled_df, critical)
-
-
-def caution_level(level: Array, found: Found, results: Results) -> None:
-    results.caution(
-        found["actual_alpha"] > LEVEL_SLACK * level,
-        "At these sizes Welch's test does not hold its level: its real type I error rate is {:.3g}, not {:.3g}.",
-        np.round(found["actual_alpha"], 6),
-        level,
-    )
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from batchpower.designs.shared.design import Design, Draws, Found
 from batchpower.designs.shared.model import Moments
 from batchpower.designs.shared.results import Results
 from batchpower.inference.distributions import t_quantile, t_tail
+from batchpower.inference.families.multiplicity import Adjustment
 from batchpower.inference.hypotheses import Critical
-from batchpower.inference.multiplicity import Adjustment
 from batchpower.inference.roots import find_root, probit
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs

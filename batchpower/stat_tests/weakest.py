@@ -11,7 +11,6 @@ from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.results import Results
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
-from batchpower.stat_tests.real_welch import RealWelchTest, caution_level
 from batchpower.stat_tests.shared.family import FamilyTest, member_blocks
 from batchpower.stat_tests.shared.test import Curve, Detected
 from batchpower.stat_tests.t import TTest
@@ -60,10 +59,10 @@ class WeakestTest(FamilyTest):
         return row_min(side_by_side(member.honest_ceiling(low, high) for member in self.members))
 
     def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
+        if "actual_alpha" in found:  # Any of the contrasts may be the one that breaks its level.
+            each = (member.statistics(sizes, found["critical_value"])["actual_alpha"] for member in self.members)
+            found = found | {"actual_alpha": row_max(side_by_side(each))}
         super().caution(design, block, setup, sizes, found, results)
-        if real := [member for member in self.members if isinstance(member, RealWelchTest)]:
-            worst = row_max(side_by_side(member.actual_alpha(sizes) for member in real))
-            caution_level(self.adjustment.level, {"actual_alpha": worst}, results)
 
     def df(self, sizes: Array) -> Array:
         return row_min(side_by_side(member.df(sizes) for member in self.members))

@@ -1,7 +1,7 @@
 """Planning for the half-width of the two-sided interval, in place of power."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -42,9 +42,10 @@ class WidthTest(TTest):
 
     @classmethod
     def check(cls, inputs: Inputs, log: Log) -> None:
-        if "half_width" in inputs and (inputs.question.finds_effect or inputs.question.supplies in ("margin", "alpha")):
-            message = f"half_width is no target for solve_for: {inputs.question.name}"
-            log.error(inputs.places["half_width"], message, "Give power, or solve for sample_size, min_cost or sd.")
+        scaled = "half_width" in inputs or inputs.question.supplies == "half_width" or "effect_se" in inputs
+        for place in (place for value, place in inputs.each("contrast") if value == "most_powerful" and scaled):
+            message = "contrast most_powerful has no fixed scale, so it takes no half-width and no effect_se"
+            log.error(place, message, "Give coefficients.")
 
     @classmethod
     def pose(cls, design: Design, block: Block, setup: Setup, results: Results) -> Self:
@@ -76,7 +77,16 @@ class WidthTest(TTest):
 
     @property
     def guide(self) -> Self:
-        return replace(self, probability=None) if self._by_sample else self
+        plain = self.plain.guide
+        if plain is self.plain and not self._by_sample:
+            return self
+        return replace(self, plain=cast(TTest, plain), probability=None)
+
+    def holds_level(self, sizes: Array) -> Array:
+        return self.plain.holds_level(sizes)
+
+    def honest_ceiling(self, low: Array, high: Array) -> Array:
+        return np.ones(len(low)) if self._by_sample else self.ceiling(low, high)
 
     @property
     def bounded(self) -> bool:

@@ -39,7 +39,7 @@ QUESTIONS = {
 WORDS = {"outcome": "<b>pain</b>", "unit": "mm", "subjects": "mice"}
 
 
-@pytest.mark.parametrize(("design", "question"), product(SIMPLE, QUESTIONS))
+@pytest.mark.parametrize(("design", "question"), list(product(SIMPLE, QUESTIONS)))
 def test_every_question_and_alternative_reads_cleanly(design, question):
     for alternative, more in ALTERNATIVES.items():
         keys = SIMPLE[design] | WORDS | {"effect": 1, "alternative": alternative} | more | QUESTIONS[question]
@@ -53,7 +53,7 @@ def test_every_question_and_alternative_reads_cleanly(design, question):
             assert not re.search(odd, text), text
 
 
-@pytest.mark.parametrize(("design", "alternative"), product(SIMPLE, ALTERNATIVES))
+@pytest.mark.parametrize(("design", "alternative"), list(product(SIMPLE, ALTERNATIVES)))
 def test_power_matches_the_textbook_and_the_real_tests(design, alternative):
     keys = SIMPLE[design] | ALTERNATIVES[alternative] | {"alternative": alternative, "effect": 1.2, "n": 30}
     t, z, rank = rows(**keys, solve_for="power", test=["t", "z", "rank"], simulations=20_000)

@@ -5,11 +5,12 @@ import pytest
 from scipy import integrate, stats
 
 import batchpower
-from batchpower.inference import chi, covariates, multiplicity
+from batchpower.inference import chi, covariates
 from batchpower.inference import distributions as d
+from batchpower.inference.families import multiplicity
+from batchpower.inference.families.multiplicity import Adjustment
+from batchpower.inference.families.multivariate import joint_of
 from batchpower.inference.hypotheses import Critical, Hypothesis
-from batchpower.inference.multiplicity import Adjustment
-from batchpower.inference.multivariate import joint_of
 from batchpower.rows import effort
 from tests import oracles
 

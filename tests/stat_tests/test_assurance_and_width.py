@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import batchpower
 from batchpower.designs import DESIGNS
 from batchpower.designs.shared.results import Results
 from batchpower.rows import catalogue
@@ -138,6 +139,7 @@ def test_scenarios_may_differ_in_their_targets():
         ({"power": 0.8, "sd_df": 5, "test": "z"}, "takes the SD as known"),
         ({"half_width": 2, "test": "rank"}, "rank test"),
         ({"half_width": 2, "alternative": "greater"}, "two-sided"),
+        ({"half_width": 2, "design": "oneway", "contrast": "most_powerful"}, "no fixed scale"),
         ({"half_width": 2, "effect_se": 1}, "assurance of a test"),
         ({"half_width": 2, "simulations": 100}, "check a power"),
         ({"power": 0.8, "sd_df": 5, "design": "oneway", "contrast": "omnibus"}, "F test"),
@@ -146,3 +148,32 @@ def test_scenarios_may_differ_in_their_targets():
 )
 def test_what_has_no_meaning_is_refused_with_the_reason(keys, words):
     assert words in refusal(TWO | {"solve_for": "sample_size", "means": [0, 5]} | keys)
+
+
+@pytest.mark.parametrize("design", ["two_sample", "paired", "crossover", "oneway"])
+def test_a_solved_multiplier_has_the_assurance_of_its_effect(design):
+    keys = T_DESIGNS[design] | {"design": design, "solve_for": "effect", "n": 20, "power": 0.8, "effect_se": 1}
+    means = [0, 1, 1] if design == "oneway" else [0, 1]
+    assert row(**keys, means=means)["assurance"] == pytest.approx(row(**keys)["assurance"])
+
+
+@pytest.mark.parametrize(
+    "keys", [*({"design": name} | own for name, own in T_DESIGNS.items()), {"design": "paired", "cv": 2}]
+)
+def test_a_plan_for_width_is_reported_in_every_design(keys):
+    assert "a half-width of at most 0.9" in statement(**keys, solve_for="sample_size", half_width=0.9)
+
+
+def test_a_trend_with_no_slope_has_no_fitted_line(tmp_path):
+    result = batchpower.run(T_DESIGNS["trend"] | {"design": "trend", "solve_for": "half_width", "n": 9})
+    assert [path.name for path in result.write(tmp_path, "html") if path.suffix == ".png"] == ["trend.png"]
+
+
+def test_a_cost_search_for_width_holds_the_real_level():
+    keys = {"design": "welch", "method": "exact", "group_sds": [2, 1], "unit_costs": [1, 30], "half_width": 2}
+    assert row(**keys, solve_for="min_cost", width_probability=0.5)["actual_alpha"] <= 0.055
+
+
+def test_a_scenario_with_nothing_uncertain_has_no_assurance_to_reach():
+    found = rows(**TWO, solve_for="sample_size", effect=5, assurance=0.7, scenarios=[{"sd_df": 9}, {"sd": 9}])
+    assert [one["status"] for one in found] == ["ok", "invalid"]

@@ -105,7 +105,5 @@ def scatter_root(size: int, df: float, rng: np.random.Generator, count: int) -> 
 
 
 def caution_approximate(mask: Array, what: str, results: Results) -> None:
-    message = (
-        f"The power of {what} is an approximation, and here can be off by over 0.02. Simulations give the real one."
-    )
+    message = f"The power of {what} is an approximation, and here can be off by over 0.02. `simulations` checks it."
     results.caution(mask, message)

@@ -46,6 +46,8 @@ class Design(ABC):
 
     rules: ClassVar[Rules]
     references: ClassVar[dict[str, str]] = {}
+    # The further references of an analysis that has a key.
+    sources_by_key: ClassVar[dict[str, dict[str, str]]] = {}
     # What its sizes count.
     units: ClassVar[str] = "subjects"
     # The further tables and figures that its reports have.

@@ -1,5 +1,6 @@
 """What the designs that make one comparison share. They speak of a difference, never of a contrast."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,13 +20,13 @@ from batchpower.designs.shared.design import (
 )
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
-from batchpower.spec.keys.parameters import Parameter
+from batchpower.spec.keys.parameters import PARAMETERS, Parameter
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _FAMILY = "This design makes one comparison. To allow for others, divide alpha by their number, or use design: oneway."
-
+_TWO_MEANS = replace(PARAMETERS["means"], example="[10, 12]")
 
 EFFECTS_WITH_RATIO = (*EFFECTS, ("ratio",))
 
@@ -45,7 +46,7 @@ def simple_rules(
     return Rules(
         name,
         without=(*contrast_keys, *without),
-        overrides=(NO_JOINT_POWER, *WHOLE_GROUPS, *overrides),
+        overrides=(NO_JOINT_POWER, *WHOLE_GROUPS, *[_TWO_MEANS] * ("means" not in without), *overrides),
         advice=usual | advice,
         edition=2,
         noun="difference",

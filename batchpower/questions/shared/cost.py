@@ -18,8 +18,7 @@ from batchpower.solvers.cost.unit_size import cheapest_cost, choose_unit_size
 from batchpower.solvers.problem import Problem
 from batchpower.solvers.sizes import reject_hopeless, reject_past_limit, size_limits, smallest
 from batchpower.spec.planning.analysis import Setup
-from batchpower.stat_tests.real_welch import LEVEL_SLACK
-from batchpower.stat_tests.shared.contrast import ContrastTest
+from batchpower.stat_tests.shared.contrast import LEVEL_SLACK, ContrastTest
 
 _OPTIMALITY = ("best_found", "proven")
 

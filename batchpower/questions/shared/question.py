@@ -70,7 +70,7 @@ class Question(ABC):
 
     def demand(self, table: Table, answer: str) -> Array:
         """Higher for a row that asks more of the study."""
-        return -table.array(answer) if answer == "power" else table.array(answer)
+        return -table.array(answer) if answer in ("power", "assurance") else table.array(answer)
 
     def ranks_rows(self, answer: str, rows: Iterable[Row]) -> bool:
         """Whether `demand` has a meaning for these rows."""

@@ -148,10 +148,11 @@ def _fitted(digest: Digest) -> Drawn:
     """The distinct lines of the grid. With no pivot given, they are drawn as changes from the first level."""
     lines: dict[tuple[Any, ...], Row] = {}
     for row in (digest.extremes["hardest"][1], *digest.kept.values()):
-        if row["status"] == "ok":
+        if row["status"] == "ok" and row.get("slope") is not None:
             means = row.get("fitted_means") or [row["slope"] * (level - row["levels"][0]) for level in row["levels"]]
             lines.setdefault((row["slope"], tuple(sorted(zip(row["levels"], means, strict=True)))), row)
-    keys = sorted(lines)
+    if not (keys := sorted(lines)):
+        return None
     shown = [keys[at] for at in evenly(len(keys), len(COLORS))]
     figure, (ax,) = canvas.panels(1)
     for series, key in enumerate(shown):

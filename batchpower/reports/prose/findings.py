@@ -32,7 +32,7 @@ def finding(digest: Digest) -> tuple[str, str]:
     def show(row: Row) -> str:
         return (
             numbers.percent(row[answer.name])
-            if answer.name == "power"
+            if answer.style == "power"
             else numbers.in_row(row, answer).replace("<", "below ").replace(">", "above ")
         )
 
@@ -84,12 +84,12 @@ def _deciders(digest: Digest) -> tuple[list[tuple[str, int]], list[str]]:
     setup = digest.analysis.setup
     axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
     is_family = "adjust" in setup.keys or any("contrast_label" in axis.values for axis in axes)
-    if not axes or not is_family or not digest.extremes:
+    if not axes or not is_family or not digest.extremes or any(setup.words["term"]):
         return [], []
     families: dict[tuple[int, ...], list[Row]] = {}
     overall = digest.extremes["hardest"][1]
     for position, row in digest.positioned() if digest.complete else [(digest.position_of(overall), overall)]:
-        if row.get("power_type") in (None, "each") and not row.get("term") and (digest.complete or not digest.unsolved):
+        if row.get("power_type") in (None, "each") and (digest.complete or not digest.unsolved):
             families.setdefault(tuple(at for key, at in position.items() if key not in CONTRAST_KEYS), []).append(row)
 
     def name(row: Row) -> str:

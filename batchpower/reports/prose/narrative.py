@@ -1,6 +1,7 @@
 """Composing the report: for each analysis its answer first, then its tables, cautions, inputs and method."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 
 from batchpower.reports.digest import Digest
@@ -109,4 +110,5 @@ def _cautions(digest: Digest) -> Iterator[Part]:
 
 
 def _references(digest: Digest) -> dict[str, str]:
-    return digest.design.references | digest.question.references
+    keyed = (found for key, found in digest.design.sources_by_key.items() if key in digest.analysis.setup.keys)
+    return digest.design.references | digest.question.references | dict(ChainMap(*keyed))

@@ -19,6 +19,12 @@ from batchpower.spec.planning.block import Columns
 from batchpower.stat_tests import choose_test, possible_tests
 from batchpower.stat_tests.shared.test import Test
 
+_ESTIMATES = {
+    **dict.fromkeys(("sd", "sd_difference", "sd_within"), "standard deviation"),
+    **{"group_sds": "standard deviations", "covariance": "covariance matrix", "cv": "coefficient of variation"},
+    **{"r_squared": "R²", "icc": "ICC", "means": "means", "mean": "mean", "ratio": "ratio"},
+}
+
 
 class Speakers(NamedTuple):
     """The phrases about one row. `say` has those that belong to none of the three."""
@@ -68,10 +74,11 @@ class Narrator:
         ]
         return [dict(ChainMap(*parts)) for parts in product(*by_key)]
 
-    def _from_pilot(self, row: Row) -> bool:
-        """Whether the row has the pilot's estimates, and no scenario's values in their place."""
+    def _from_pilot(self, row: Row) -> list[str]:
+        """What the row has of the pilot's estimates. A scenario may have put its own values in their place."""
         pilot = self.counts.analysis.pilot
-        return pilot is not None and all(row.get(key) == value for key, value in pilot.keys.items())
+        keys = [key for key, value in (pilot.keys if pilot else {}).items() if row.get(key) == value]
+        return [_ESTIMATES[key] for key in keys if key in _ESTIMATES]
 
     def _stricter(self, row: Row) -> dict[str, float]:
         words = self.counts.design.stricter(row)

@@ -161,6 +161,8 @@ _STYLES: dict[str, Callable[[float], str]] = {
 def in_row(row: Mapping[str, Any], column: Column) -> str:
     """A row's value of a column. An estimate keeps the digits that set it apart from the null."""
     value = row[column.name]
+    if value is None and column.name == "contrast":
+        return row.get("term") or ""
     if column.style == "number" and column.name in _ESTIMATES and value is not None:
         return beside(value, nulls(row))
     return cell(value, column)

@@ -1,5 +1,6 @@
 """The phrases of designs, tests and questions: Jinja macros, in a .j2 file beside each one's module."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -8,7 +9,6 @@ from functools import cache, cached_property
 from typing import Any
 
 import jinja2
-import numpy as np
 
 from batchpower.designs.shared.design import Design
 from batchpower.designs.shared.pricing import enrolled_by_group
@@ -53,7 +53,7 @@ def environment() -> jinja2.Environment:
         "share": numbers.share,
         "beside": numbers.beside,
         "enrolled": enrolled_by_group,
-        "exp": np.exp,
+        "exp": math.exp,
     }
     return templates
 

@@ -52,6 +52,10 @@ def inputs_table(digest: Digest) -> Grid:
             label = rows[0].get(f"{name}_label")
             lines.append([heading_of(column, digest), (f"{label}: " if label else "") + numbers.cell(value, column)])
     names = digest.analysis.group_names
+    if factors := digest.analysis.factors:
+        return Grid(
+            ["Input", "Value"], [[name, "; ".join(levels)] for name, levels in factors.items()] + lines, [False] * 2
+        )
     return Grid(["Input", "Value"], [["Names", "; ".join(names)]] * bool(names) + lines, [False, False])
 
 
@@ -114,7 +118,11 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
         yield from table("Dropout", plain("dropout", "n_total", "n_enrolled", "n_dropouts", "enrolled_group_sizes"))
     for detail in (*digest.question.details * (setup.arms > 1), *digest.design.details):
         if detail.given in digest.columns:
-            yield from table(detail.title, plain(*detail.columns), detail.note)
+            units = digest.design.units
+            counted = f" That rule and the balanced size count {units}." * (units != "subjects")
+            yield from table(
+                detail.title, plain(*detail.columns), detail.note + counted * (detail in digest.question.details)
+            )
     if "sim_power" in digest.columns:
         yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
 

@@ -19,13 +19,14 @@ _LIMITS = {
 UNCERTAIN_KEYS = (*PRIORS, "assurance", "half_width", "width_probability")
 
 
-def aims_of(inputs: Inputs, inherited: set[str]) -> set[str]:
+def aims_of(inputs: Inputs, inherited: set[str], rules: Rules) -> set[str]:
     """Scenarios can differ in their targets. An analysis's own target outranks a default one."""
     if "target" not in inputs.question.roles:
         return {AIMS.get(inputs.question.supplies, "power")}
-    own = [key for key in AIMS if key in inputs and key not in inherited] or [key for key in AIMS if key in inputs]
-    by_scenario = [key for key in AIMS if any(setting.codes is not None for setting in inputs.all(key))]
-    shared = [key for key in own if key in inputs.settings] or [key for key in AIMS if key in inputs.settings]
+    given = [key for key in AIMS if key in inputs and rules.asks(key, inputs.question)]
+    own = [key for key in given if key not in inherited] or given
+    by_scenario = [key for key in given if any(setting.codes is not None for setting in inputs.all(key))]
+    shared = [key for key in own if key in inputs.settings] or [key for key in given if key in inputs.settings]
     return {AIMS[key] for key in (*own, *by_scenario, *shared)} or {"power"}
 
 
@@ -49,9 +50,12 @@ def narrow_to_aims(inputs: Inputs, inherited: set[str], rules: Rules, log: Log) 
         asked = "solve_for" if inputs.question.supplies == key else key
         if asked in inputs and (asked != key or key not in inherited) and (refusal := {**idle, **rules.idle}.get(key)):
             log.error(inputs.places[asked], *refusal)
-    if aims_of(inputs, inherited) == {"width"} and "half_width" not in idle:
-        idle |= _idle_for_width(inputs, rules)
-    return replace(rules, idle={**idle, **rules.idle})
+    rules = replace(rules, idle={**idle, **rules.idle})
+    aims = aims_of(inputs, inherited, rules)
+    if "assurance" in aims and not any(key in inputs and key not in rules.idle for key in PRIORS):
+        remedy = "Say what is uncertain, as in effect_se: 2 or sd_df: 18. With nothing uncertain, give power."
+        log.error(inputs.places["assurance"], "assurance needs effect_se or sd_df", remedy)
+    return replace(rules, idle={**_idle_for_width(inputs, rules), **rules.idle}) if aims == {"width"} else rules
 
 
 def _idle_for_width(inputs: Inputs, rules: Rules) -> dict[str, tuple[str, str]]:

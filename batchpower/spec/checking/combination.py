@@ -7,7 +7,7 @@ import numpy as np
 from batchpower.arrays import Array
 from batchpower.spec.errors import Log, Place, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import BY_MARGIN, PARAMETERS
+from batchpower.spec.keys.parameters import AIMS, BY_MARGIN, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Rules
 
@@ -176,9 +176,10 @@ def _report_rivals(keys: set[str], inputs: Inputs, rules: Rules, log: Log, place
     ordered = [key for key in inputs.places if key in keys]
     for position, key in enumerate(ordered):
         if rival := next((other for other in ordered[:position] if other in rules.rivals(key)), None):
-            log.error(
-                place or inputs.places[key], f"{key} conflicts with {rival}", "They give the same thing. Keep one."
-            )
+            remedy = "They give the same thing. Keep one."
+            if key in AIMS:
+                remedy = "A row has one target. Keep one; the chance of a half-width is width_probability."
+            log.error(place or inputs.places[key], f"{key} conflicts with {rival}", remedy)
 
 
 def _patterns(inputs: Inputs, own: set[str], rules: Rules) -> list[Pattern]:
@@ -195,6 +196,7 @@ def _patterns(inputs: Inputs, own: set[str], rules: Rules) -> list[Pattern]:
     for positions in np.split(order, np.flatnonzero(np.diff(filled[order])) + 1):
         keys = frozenset(key for bit, key in enumerate(scenarios.settings) if int(filled[positions[0]]) >> bit & 1)
         displaced = {rival for key in keys for rival in rules.rivals(key)}
+        displaced |= {key for key, others in inputs.tied.items() if others & keys}
         patterns.append(Pattern(positions, keys, keys | (own - displaced), scenarios.places[positions[0]]))
     return patterns
 

@@ -38,6 +38,8 @@ def narrow_to_tests(inputs: Inputs, inherited: set[str], rules: Rules) -> Rules:
     unused |= {"method", "pattern"} if from_f and "f_convention" in rules.parameters else set()
     other = "Remove it, or test a contrast."
     idle = {key: (f"{key} has no meaning for this F test", _REASONS.get(key, other)) for key in unused}
+    if "method" in unused and "f_convention" not in rules.parameters:
+        idle["method"] = idle["method"][0], "The exact power is for contrasts. Check an F test with simulations."
     for key in rules.rivals("cohens_f") - {*rules.effect.keys} if from_f and inputs.question.finds_effect else ():
         idle[key] = f"{key} has no effect on the f that can be detected", "Remove it, or add means to scale."
     return replace(rules, tests=frozenset(kinds), idle=idle)

@@ -122,10 +122,12 @@ def _settle(dimension: str, claims: list[Claim], inputs: Inputs, rules: Rules, l
             )
             where = f" on line {model.place.line}" if model.place.line and model.key == claim.key else ""
             message = f"{claim.key} {count}, but {model.key}{where} shows {model.length} {noun}"
-            log.error(claim.place, message, f"Give one value for each of the {model.length} {noun}.")
+            order = " List the cells in one flat list, the last factor varying fastest." * (model.key == "factors")
+            log.error(claim.place, message, f"Give one value for each of the {model.length} {noun}.{order}")
     if model.length < fewest:
+        message = f"{model.key} shows only one of the {noun}, and a contrast needs two"
         log.error(
-            model.place, f"{model.key} shows only one of the {noun}, and a contrast needs two", "Give at least two."
+            model.place, message, "Give at least two." if model.key in _COUNTS else f"Give one for each of the {noun}."
         )
     inputs.lengths[dimension] = model.length
 

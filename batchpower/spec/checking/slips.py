@@ -129,6 +129,9 @@ def _note_sweeps(inputs: Inputs, rules: Rules, log: Log) -> None:
         if setting and not setting.span and setting.size == count > 1:
             message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
             log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
+    if (rates := inputs.settings.get("dropout")) and not rates.span and rates.size == inputs.lengths.get("time", 0) > 2:
+        message = f"dropout lists {rates.size} values, so it is a sweep, not one value for each time"
+        log.note(rates.place, message, "For dropout by visit, give the shares that remain as retention.")
     overriding = set(inputs.scenarios.settings) if inputs.scenarios else set()
     for key, setting in inputs.settings.items():
         if setting.size > 1 and overriding & {key, *rules.rivals(key)}:

@@ -11,6 +11,7 @@ class QuestionRules:
 
     It finds the keys in `solves` itself. One that `finds_effect` takes no effect but a pattern of means. One that
     `supplies` a key finds a value that other questions need, and has a meaning only in the designs that have the key.
+    It has no use for the keys in `without`, whatever their role.
     """
 
     name: str
@@ -19,6 +20,7 @@ class QuestionRules:
     finds_effect: bool = False
     supplies: str = ""
     edition: int = 1
+    without: tuple[str, ...] = ()
 
     @property
     def sized(self) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import BY_MARGIN, COMMON_KEYS, F_EFFECTS, PARAMETERS, PRIORS, Parameter
+from batchpower.spec.keys.parameters import BY_MARGIN, COMMON_KEYS, F_EFFECTS, PARAMETERS, Parameter
 from batchpower.spec.keys.question_rules import QuestionRules
 
 Options = tuple[tuple[str, ...], ...]
@@ -122,7 +122,7 @@ class Rules:
 
     def asks(self, key: str, question: QuestionRules) -> bool:
         """Whether the question uses the key."""
-        rival = key in self.rivals(question.supplies) or key in self.idle
+        rival = key in self.rivals(question.supplies) or key in self.idle or key in question.without
         return self.parameters[key].role in (None, *question.roles) and not self.solves(key, question) and not rival
 
     def supplied(self, keys: Collection[str], question: QuestionRules) -> set[str]:
@@ -142,7 +142,6 @@ class Rules:
             **dict.fromkeys(("f_convention", "epsilon"), F_EFFECTS),
             "cost_by": ("dropout",),
             "seed": ("simulations",),
-            "assurance": PRIORS,
             "width_probability": ("half_width",),
             "factor_contrasts": ("factors",),
             "levels": () if self.fixed_contrast else ("contrast",),

@@ -17,6 +17,7 @@ from batchpower.spec.pilot.estimates import KINDS, Estimate, Fit
 from batchpower.spec.pilot.sample import Columns, Sample, collect
 from batchpower.spec.pilot.table import PilotTable
 from batchpower.spec.reading.nodes import Node
+from batchpower.spec.reading.numerals import looks_numeric
 
 _MOST_LISTED = 2000
 # The samples that a study has read so far. Its analyses often share one.
@@ -34,7 +35,6 @@ class Pilot:
     estimates: list[Estimate]
     method: str
     keys: dict[str, Any]
-    gives_effect: bool
 
 
 def fill_from_pilot(
@@ -53,19 +53,21 @@ def fill_from_pilot(
         within = "time" in KINDS[rules.pilot].roles
         samples[key] = (
             table.file,
-            collect(table, columns, repeated=within, crossing=rules.pilot == "crossed", logs=logs),
+            collect(table, columns, log, repeated=within, crossing=rules.pilot == "crossed", logs=logs),
         )
     file, sample = samples[key]
     fit = KINDS[rules.pilot].fit(sample := _in_planned_order(sample, inputs, rules, use_means))
+    if "time" in columns and rules.pilot == "repeated" and not all(map(looks_numeric, sample.times)):
+        message = f"the pilot's times are taken in the order {listed(sample.times, 'and')}"
+        log.note(columns["time"][0].place, message, "For another order, number the times or sort the rows.")
     fit = _as_ratios(fit) if logs else fit
     keys = fit.keys | (_effect(entries["use_means"], fit, rules, logs) if use_means else {})
     keys = _without_given(keys, node, inputs, inherited, rules, log)
     if not keys:
         del inputs.places["pilot"], inputs.settings["pilot"]
         return None
-    extra: dict[str, Any] = (
-        {"sd_df": float(fit.df)} if next(iter(fit.keys)) in keys and rules.pilot != "regression" else {}
-    )
+    spread = next(iter(fit.keys))
+    extra: dict[str, Any] = {"sd_df": float(fit.df)} if spread in keys and rules.pilot != "regression" else {}
     if keys.keys() & {"group_sds", "means"} and not inputs.places.keys() & {"group_names", "factors"}:
         names = _names(sample, rules)
         extra |= {"group_names": names} if all(names) else {}
@@ -73,6 +75,8 @@ def fill_from_pilot(
     for key, value in (keys | extra).items():
         inputs.places[key] = node.key_place
         inputs.settings[key] = Setting(rules.parameters[key], node.key_place, [value], [node.key_place])
+    if "sd_df" in extra:
+        inputs.tied["sd_df"] = {spread, *rules.rivals(spread)}
     inherited.difference_update(keys)
     inherited.update(extra)  # Like a default, each is passed by where it has no meaning.
     left_out = {reason: (len(rows), rows[:_MOST_LISTED].tolist()) for reason, rows in sample.left_out.items()}
@@ -80,8 +84,7 @@ def fill_from_pilot(
         message = f"{count:,} of the pilot's {sample.rows:,} rows {'was' if count == 1 else 'were'} left out"
         log.note(node.key_place, message, "The report says which, and why.")
     estimates = [estimate for estimate in fit.estimates if estimate.key in keys]
-    effect = bool(keys.keys() & rules.effect.keys)
-    return Pilot(file, sample.rows, len(sample.values), left_out, estimates, fit.method, keys, effect)
+    return Pilot(file, sample.rows, len(sample.values), left_out, estimates, fit.method, keys)
 
 
 def _listed(node: Node) -> list[Node]:

@@ -7,11 +7,13 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.spec import limits
-from batchpower.spec.errors import Place, quoted, refuse
+from batchpower.spec.errors import Log, Place, quoted, refuse
 from batchpower.spec.pilot.table import Labels, PilotTable
 from batchpower.spec.reading.nodes import Node
 
 Columns = Mapping[str, list[Node]]
+# A value this many interquartile ranges from the median is more likely a slip or a code than a measurement.
+_FAR_OUT = 8
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,10 @@ class Sample:
         return values - self.group_means(values)[self.groups.codes]
 
 
-def collect(table: PilotTable, columns: Columns, *, repeated: bool, crossing: bool, logs: bool) -> Sample:
+def collect(table: PilotTable, columns: Columns, log: Log, *, repeated: bool, crossing: bool, logs: bool) -> Sample:
     """Several outcome columns are times if the design has `repeated` measurements, and groups otherwise."""
     outcomes, lines = columns["outcome"], table.lines
-    values = np.stack([_outcome(table, name, logs) for name in outcomes], axis=1)
+    values = np.stack([_outcome(table, name, logs, log) for name in outcomes], axis=1)
     covariates = np.column_stack([np.empty((len(lines), 0)), *map(table.numbers, columns.get("covariates", ()))])
     labels = {role: table.labels(columns[role]) for role in ("group", "subject", "time", "cluster") if role in columns}
     side_by_side = len(outcomes) > 1 and not repeated
@@ -88,12 +90,19 @@ def collect(table: PilotTable, columns: Columns, *, repeated: bool, crossing: bo
     return sample
 
 
-def _outcome(table: PilotTable, name: Node, logs: bool) -> Array:
+def _outcome(table: PilotTable, name: Node, logs: bool, log: Log) -> Array:
     values = table.numbers(name)
     if logs and len(rows := np.flatnonzero(values <= 0)):
         remedy = "A ratio is analysed on logarithms. Give the values themselves, and leave empty any that is missing."
         raise refuse(table.place(int(rows[0]), name), f"{name.value} must be above 0", remedy)
-    return np.log(values) if logs else values
+    values = np.log(values) if logs else values
+    if len(known := values[~np.isnan(values)]):
+        low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
+        if high > low and len(rows := np.flatnonzero(np.abs(values - middle) > _FAR_OUT * (high - low))):
+            message = f"{name.value} has {len(rows):,} value{'s' * (len(rows) > 1)} very far from the others"
+            remedy = "Such values are used, and inflate the SD. If one is a code for missing, empty its cell."
+            log.note(table.place(int(rows[0]), name), message, remedy)
+    return values
 
 
 def _steady(subjects: Labels, groups: Labels, rows: Array) -> bool:

@@ -1,6 +1,7 @@
 """The named columns of a pilot table, as arrays."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -108,7 +109,7 @@ class PilotTable:
         return values
 
     def labels(self, names: list[Node]) -> Labels:
-        """Several columns make one label. Case does not count. Numbers are sorted, and others come as first met."""
+        """Several columns make one label. Case does not count. Numbers are sorted, and words come as first met."""
         texts: list[Labels] = []
         for name in names:
             seen: dict[Any, int] = {}
@@ -143,7 +144,7 @@ def _number(cell: Any, notation: Notation) -> float:
     except (ValueError, TypeError):
         value = np.nan
     if not abs(value) < _LARGEST:
-        remedy = "Correct it, or leave the cell empty if the value is missing. Code a category as 0 and 1."
+        remedy = "Correct it, or leave the cell empty if the value is missing."
         raise Unreadable(f"must be a number, but it is {quoted(as_text(cell))}", remedy)
     return value
 
@@ -155,6 +156,15 @@ def _merged(texts: list[str | None], codes: Array) -> Labels:
     try:
         order = sorted(first, key=lambda text: float(text.replace(",", ".")))
     except ValueError:
-        order = list(first)
+        order = _by_number(list(first))
     places = {key: place for place, key in enumerate(order)}
     return Labels([first[key] for key in order], np.array([places[t.casefold()] if t else -1 for t in texts])[codes])
+
+
+def _by_number(labels: list[str]) -> list[str]:
+    """Labels such as week12 and week4, which differ only in a number, share out their places by that number."""
+    parts = {label: found for label in labels if (found := re.fullmatch(r"(\D*)(\d{1,9}(?:\.\d+)?)(\D*)", label))}
+    alike: dict[tuple[str, str], list[str]] = {}
+    for label in sorted(parts, key=lambda label: -float(parts[label][2])):
+        alike.setdefault((parts[label][1], parts[label][3]), []).append(label)
+    return [alike[parts[label][1], parts[label][3]].pop() if label in parts else label for label in labels]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from batchpower.spec import limits
 from batchpower.spec.checking.aims import aims_of, narrow_to_aims
@@ -13,7 +14,7 @@ from batchpower.spec.checking.lengths import settle_lengths
 from batchpower.spec.checking.slips import note_margins_in_sds, note_slips
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import InputFile, Inputs, Setting, make_setting
-from batchpower.spec.keys.parameters import DIFFERENCE, OMNIBUS, PARAMETERS
+from batchpower.spec.keys.parameters import DIFFERENCE, F_EFFECTS, OMNIBUS, PARAMETERS
 from batchpower.spec.keys.question_rules import QuestionRules
 from batchpower.spec.keys.rules import Catalogue, Rules
 from batchpower.spec.pilot.filling import Pilot
@@ -33,7 +34,8 @@ class Setup:
 
     `means` is the length of a contrast, and `arms` the number of groups. `keys` are all that some row has, and `words`
     has every value of each word key. `simulations` is the most that any row asks for. `supplied` are the keys that
-    the question finds for some row, and `inherited` those that only `defaults` gave.
+    the question finds for some row, and `inherited` those that only `defaults` gave. `pilot_effect` is the effect that
+    a pilot gave, under its key.
     """
 
     name: str
@@ -51,7 +53,7 @@ class Setup:
     inherited: frozenset[str]
     terms: Terms
     on_ratios: bool
-    effect_from_pilot: bool
+    pilot_effect: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,12 @@ def build_analysis(
         log.error(inputs.places["solve_for"], message, remedy)
         return None
     rules = narrow_to_scale(inputs, inherited, narrow_to_tests(inputs, inherited, rules))
-    rules, aims = narrow_to_aims(inputs, inherited, rules, log), aims_of(inputs, inherited)
+    rules = narrow_to_aims(inputs, inherited, rules, log)
+    aims = aims_of(inputs, inherited, rules)
+    sizes_of_f = [key for key in F_EFFECTS if key in inputs and key not in inherited]
+    if sizes_of_f and inputs.words("contrast") == {DIFFERENCE}:
+        asked = "term: all" if "factors" in inputs or "time_contrast" in rules.parameters else "contrast: omnibus"
+        log.error(inputs.places[sizes_of_f[0]], f"{sizes_of_f[0]} has a meaning only for an F test", f"Add {asked}.")
     if len(log.errors) > errors:
         return None
     if (
@@ -175,7 +182,7 @@ def build_analysis(
         inherited=frozenset(key for key in inherited if all(one.codes is None for one in inputs.all(key))),
         terms=terms,
         on_ratios=rules.on_ratios,
-        effect_from_pilot=bool(pilot and pilot.gives_effect),
+        pilot_effect={key: value for key, value in (pilot.keys if pilot else {}).items() if key in rules.effect.keys},
         supplied=frozenset(key for pattern in patterns for key in rules.supplied(pattern.keys, inputs.question)),
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
     )

@@ -11,18 +11,20 @@ from batchpower.designs.shared.design import Design, Found
 from batchpower.designs.shared.model import Model
 from batchpower.designs.shared.results import Results
 from batchpower.inference import special
+from batchpower.inference.families.multiplicity import Adjustment
 from batchpower.inference.hypotheses import Hypothesis
-from batchpower.inference.multiplicity import Adjustment
 from batchpower.inference.uncertainty.assurance import AssuredHypothesis
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
 
+# A level holds if the real one is at most this times it: the upper end of Bradley's (1978) stringent criterion.
+LEVEL_SLACK = 1.1
 # Past this many contrasts, a family is taken to hold a negatively correlated pair.
 _MOST_COMPARED = 25
 _WRONG_SIDE = (
-    "The true value does not pass the superiority margin, so no size helps. Check the direction: with a margin, "
-    "`better` sets it. If non-inferiority was meant, use alternative: non-inferiority with a margin."
+    "The true value does not pass the superiority margin, so no size helps. With a margin, check `better`. If "
+    "non-inferiority was meant, use alternative: non-inferiority with a margin, or put null_value on the other side."
 )
 
 
@@ -100,6 +102,13 @@ class ContrastTest(Test):
 
     def caution(self, design: Design, block: Block, setup: Setup, sizes: Array, found: Found, results: Results) -> None:
         hypothesis, equivalence = self.hypothesis, self.hypothesis.alternative == "equivalence"
+        if "actual_alpha" in found:
+            results.caution(
+                found["actual_alpha"] > LEVEL_SLACK * self.adjustment.level,
+                "At these sizes the test does not hold its level: its real type I error rate is {:.3g}, not {:.3g}.",
+                np.round(found["actual_alpha"], 6),
+                self.adjustment.level,
+            )
         if self.adjustment.method == "tukey" and "contrast" in block:
             results.caution(
                 row_sum((block["contrast"] != 0).astype(float)) > 2,

@@ -148,3 +148,20 @@ def test_a_fault_names_its_place(tmp_path, text, pilot, words):
     write(tmp_path, text, "pilot.csv")
     keys = {"design": "two_sample", "pilot": {"file": "pilot.csv", "outcome": "y", "group": "arm"} | pilot}
     assert words in refusal(write(tmp_path, PLAN | keys))
+
+
+def test_a_scenarios_own_values_are_not_the_pilots(wide):
+    pilot = {"file": wide, "outcome": "w8", "group": "arm", "use_means": True}
+    keys = {"design": "two_sample", "solve_for": "power", "n": 9, "scenarios": [{"sd": 8}, {"effect": 1}]}
+    result = batchpower.run(keys | {"pilot": pilot})
+    (table,), (own_sd, own_effect) = result.tables.values(), result.statements["two_sample"]
+    assert table["assurance"].isna().tolist() == [True, False]
+    assert "gave the means." in own_sd and "pilot's own" in own_sd
+    assert "gave the standard deviation." in own_effect and "pilot's own" not in own_effect
+
+
+def test_numbered_visits_are_put_in_order_and_a_far_value_is_noted(wide, caplog):
+    long = wide.rename(columns={"w0": "baseline", "w8": "w12"}).melt("id", ["baseline", "w12", "w4"], "visit")
+    long.loc[2, "value"] = -999
+    fitted("repeated", long, PLAN | {"contrast": "linear"}, outcome="value", subject="id", time="visit")
+    assert "baseline, w4 and w12" in caplog.text and "row 4, column value" in caplog.text

@@ -8,9 +8,16 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, Rows, distinct_pairs, once_per_pair, spread
-from batchpower.inference import special, tabulated
+from batchpower.inference import special
 from batchpower.inference.distributions import t_quantile, t_tail
-from batchpower.inference.multivariate import joint_from_key, joint_key, joint_keys, normal_range_tail, range_tail
+from batchpower.inference.families import tabulated
+from batchpower.inference.families.multivariate import (
+    joint_from_key,
+    joint_key,
+    joint_keys,
+    normal_range_tail,
+    range_tail,
+)
 from batchpower.inference.roots import find_root, probit
 
 # Takes a row, or a slice of rows, and gives the family there as combinations of standard normals.

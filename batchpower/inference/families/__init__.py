@@ -1,0 +1,1 @@
+"""Several contrasts at once: adjustments, and the multivariate t behind them."""
