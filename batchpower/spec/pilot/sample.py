@@ -7,7 +7,7 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.spec import limits
-from batchpower.spec.errors import Log, Place, quoted, refuse
+from batchpower.spec.errors import Log, Place, listed, quoted, refuse
 from batchpower.spec.pilot.table import Labels, PilotTable
 from batchpower.spec.reading.nodes import Node
 
@@ -58,12 +58,20 @@ def collect(table: PilotTable, columns: Columns, log: Log, *, repeated: bool, cr
     totals = np.isin(lines, [line for line, _ in table.sheet.sums])
     left_out = {"a missing value": lines[gaps & ~totals], "a total": lines[totals]}
     rows = np.flatnonzero(~gaps & ~totals)
+    if not len(rows):
+        remedy = "Check that each named column holds its values."
+        raise refuse(table.place(0, outcomes[0]), "every row of the pilot lacks a value", remedy)
     groups = labels.get("group", Labels([""], np.zeros(len(lines), dtype=np.intp)))
     times, treatments = [name.value for name in outcomes], None
     if "time" in labels:
         steady = groups if not crossing or _steady(labels["subject"], groups, rows) else None
         by_time = _by_subject(table, columns, labels, steady, rows)
         whole = by_time[(by_time >= 0).all(axis=1)]
+        if not len(whole):
+            message = f"no subject has all of the times {listed([quoted(n) for n in labels['time'].names[:20]], 'and')}"
+            raise refuse(
+                columns["time"][0].place, message, "Check the labels, and remove any visit that is not planned."
+            )
         left_out["a subject who lacks some time"] = lines[np.setdiff1d(rows, whole)]
         rows, values, times = whole[:, 0], values[whole, 0], labels["time"].names
         if steady is None:
