@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from batchpower.arrays import Array, chunks, distinct_pairs
-from batchpower.inference import special
+from batchpower.inference import shortcuts, special
 from batchpower.inference.chi import legendre
 
 # Takes √B at each node and the row that each node belongs to; returns the power there.
@@ -32,7 +32,7 @@ def exact_average(power: Conditional, df: Array, covariates: Array, ncp: Array) 
     df, covariates, ncp = np.broadcast_arrays(df, covariates, ncp)
     steepness = np.maximum(np.minimum(np.abs(ncp), 2 * np.sqrt(df)), 4)
     movement = steepness * np.sqrt(1 + covariates / 2) / (df + 1)
-    movement = np.where((df < _LEAST_DF) & (movement > _TIERS[3][0]), np.inf, movement)
+    movement = np.where(((df < _LEAST_DF) | (not shortcuts.allowed())) & (movement > _TIERS[3][0]), np.inf, movement)
     tier = np.where(covariates == 0, -1, np.searchsorted([limit for limit, _ in _TIERS], movement))
     result = np.empty(len(df))
     for level in np.unique(tier):

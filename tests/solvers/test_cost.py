@@ -151,3 +151,8 @@ def test_a_family_search_equals_trying_every_design():
     every = rows(**keys, solve_for="power", group_sizes=list(product(range(2, 9), repeat=3)))
     best = min((r for r in every if r["power"] >= 0.6), key=lambda r: (r["cost"], -r["power"]))
     assert row(**keys, solve_for="min_cost", power=0.6, max_n=8)["group_sizes"] == best["group_sizes"]
+
+
+def test_a_tie_in_the_last_digits_is_decided_as_release_1_0_stored_it():
+    keys = {"design": "trend", "levels": [0, 1, 3], "sd": 2, "slope": 1.5, "unit_costs": [1, 2, 3], "budget": 60}
+    assert row(**keys, solve_for="max_power", alternative="equivalence", bounds=[-4, 4])["group_sizes"] == [17, 3, 11]

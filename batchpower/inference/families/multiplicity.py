@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array, Rows, distinct_pairs, once_per_pair, spread
-from batchpower.inference import special
+from batchpower.inference import shortcuts, special
 from batchpower.inference.distributions import t_quantile, t_tail
 from batchpower.inference.families import tabulated
 from batchpower.inference.families.multivariate import (
@@ -89,6 +89,8 @@ class Adjustment(Rows):
 def _joint_critical(laws: Sequence[Law], codes: Array, df: Array, alpha: Array, sides: int) -> Array:
     """Each row has the law at its code. Rows that share their law, ν and alpha are solved once."""
     codes, df, alpha = np.broadcast_arrays(codes, df, alpha)
+    if not shortcuts.allowed():
+        return np.array([_integrated(laws[k], nu, level, sides) for k, nu, level in zip(codes, df, alpha, strict=True)])
     if len(df) == 1:
         return np.array([_remembered(laws[codes[0]], df[0], alpha[0], sides)])
     df, alpha, pairs = distinct_pairs(df, alpha)

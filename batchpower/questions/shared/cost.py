@@ -7,6 +7,7 @@ import numpy as np
 from batchpower.arrays import Array, row_max, row_sum, spread, take
 from batchpower.designs.shared.design import Detail
 from batchpower.designs.welch import Welch
+from batchpower.inference import shortcuts
 from batchpower.inference.roots import find_root, probit
 from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.questions.shared.question import Question
@@ -38,6 +39,10 @@ class CostQuestion(Question):
     )
 
     def solve(self, problem: Problem) -> Problem | None:
+        with shortcuts.allowing(problem.aim != "power" or problem.test.guide is not problem.test):
+            return self._optimum(problem)
+
+    def _optimum(self, problem: Problem) -> Problem | None:
         _reject_impossible(problem)
         live, key = problem.live(), problem.design.rules.chosen_by_cost
         if live is None or not key or key in live.given:
