@@ -51,6 +51,7 @@ class Narrator:
             "answer": counts.answer,
             "words": analysis.wording,
             "reference": counts.design.rules.reference,
+            "has_power": "power" in counts.columns,
             "pilot": analysis.pilot,
             "by_margin": BY_MARGIN,
             "group_names": analysis.group_names,

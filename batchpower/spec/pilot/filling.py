@@ -82,7 +82,7 @@ def fill_from_pilot(
     left_out = {reason: (len(rows), rows[:_MOST_LISTED].tolist()) for reason, rows in sample.left_out.items()}
     if count := sum(count for count, _ in left_out.values()):
         message = f"{count:,} of the pilot's {sample.rows:,} rows {'was' if count == 1 else 'were'} left out"
-        log.note(node.key_place, message, "The report says which, and why.")
+        log.note(node.key_place, message, "The report lists them under Pilot data.")
     estimates = [estimate for estimate in fit.estimates if estimate.key in keys]
     return Pilot(file, sample.rows, len(sample.values), left_out, estimates, fit.method, keys)
 

@@ -29,6 +29,7 @@ class Wording:
     subjects: str
     noun: str
     estimated: frozenset[str]
+    arm: str
 
     @classmethod
     def of(cls, inputs: Inputs, rules: Rules, keys: Collection[str], estimated: frozenset[str]) -> "Wording":
@@ -45,6 +46,7 @@ class Wording:
             subjects,
             "difference" if DIFFERENCE in inputs.words("contrast") else rules.noun,
             estimated,
+            rules.lengths["arm"] if rules.arms else "group",
         )
 
     @property
@@ -66,6 +68,7 @@ class Wording:
         if name.startswith(CARRIED):
             return column
         label = column.label.replace("Subjects per", f"{self.subjects[0].upper()}{self.subjects[1:]} per")
+        label = label.replace("per group", f"per {self.arm}")
         if self.noun != "contrast" and name == "effect":
             label = self.noun.capitalize()
         if self.noun == "ratio":
