@@ -67,7 +67,7 @@ class Mixed(within.WithinSubjects):
     )
     references = Repeated.references | OneWay.references
     sources_by_key = {
-        key: {"Lu, Luo & Chen 2008": "Int. J. Biostatistics 4(1), on sample size for repeated measures with dropout."}
+        key: {"Lu, Luo & Chen 2008": "On the sample size of a mixed model for repeated measures with dropout."}
         for key in retention.KEYS
     }
 

@@ -20,7 +20,7 @@ def correlation_interval(r: float, df: float) -> list[float]:
 
 
 def r_squared_interval(observed: float, predictors: int, df: float) -> list[float]:
-    """For normal predictors, a sample's R² is a mixture of Betas with negative binomial weights (Fisher 1928)."""
+    """For normal predictors, a sample's R² is a mixture of Betas with negative binomial weights."""
 
     def above(true: float) -> float:
         mean, sd = df / 2 * true / (1 - true), np.sqrt(df / 2 * true) / (1 - true)

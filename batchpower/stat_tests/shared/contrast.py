@@ -18,7 +18,7 @@ from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.stat_tests.shared.test import OUT_OF_RANGE, Test
 
-# A level holds if the real one is at most this times it: the upper end of Bradley's (1978) stringent criterion.
+# A level holds if the real one is at most this times it.
 LEVEL_SLACK = 1.1
 # Past this many contrasts, a family is taken to hold a negatively correlated pair.
 _MOST_COMPARED = 25
