@@ -138,4 +138,5 @@ class WeakestTest(FamilyTest):
 
 def _pick(columns: Sequence[Array], place: Array) -> Array:
     """For each row, its value in the column at its place."""
-    return spread(side_by_side(columns), len(place))[np.arange(len(place)), place]
+    rows = max(len(place), *map(len, columns))
+    return spread(side_by_side(columns), rows)[np.arange(rows), spread(place, rows)]

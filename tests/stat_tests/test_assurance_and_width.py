@@ -177,3 +177,17 @@ def test_a_cost_search_for_width_holds_the_real_level():
 def test_a_scenario_with_nothing_uncertain_has_no_assurance_to_reach():
     found = rows(**TWO, solve_for="sample_size", effect=5, assurance=0.7, scenarios=[{"sd_df": 9}, {"sd": 9}])
     assert [one["status"] for one in found] == ["ok", "invalid"]
+
+
+def test_a_familys_width_beside_a_sweep_that_does_not_change_it():
+    keys = {"design": "oneway", "solve_for": "half_width", "sd": 2, "n": 9, "groups": 3, "contrast": "pairwise"}
+    found = rows(**keys, power_type="weakest", effect=[1, 2])
+    assert [one["half_width"] for one in found] == pytest.approx([stats.t.isf(0.025, 24) * 2 * np.sqrt(2 / 9)] * 2)
+
+
+@pytest.mark.parametrize("design", T_DESIGNS)
+@pytest.mark.parametrize("key", ["effect_se", "sd_df"])
+def test_a_sweep_of_a_prior_alone_gives_each_row_its_own_assurance(design, key):
+    keys = T_DESIGNS[design] | {"design": design, "solve_for": "power", "n": 8, "effect": 2}
+    alone = [row(**keys, **{key: value})["assurance"] for value in (1, 3)]
+    assert [one["assurance"] for one in rows(**keys, **{key: [1, 3]})] == pytest.approx(alone)

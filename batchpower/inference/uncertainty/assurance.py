@@ -31,6 +31,10 @@ class AssuredHypothesis(Hypothesis):
     def certain(self) -> Hypothesis:
         return Hypothesis(self.alternative, self.null, self.upper_bound)
 
+    def ncp(self, effect: Array, se: Array) -> Array:
+        """One for each row, also where only the priors differ: an average over covariates counts its rows by this."""
+        return super().ncp(effect, se) + 0 * self.effect_se + (0 if self.sd_df is None else 0 * self.sd_df)
+
     def power(self, effect: Array, se: Array, df: Array, critical: Critical) -> Array:
         wide = np.hypot(se, self.effect_se)
         t = critical.upper * se / wide
