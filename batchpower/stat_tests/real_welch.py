@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from batchpower.arrays import Array, row_sum, spread, take
+from batchpower.arrays import Array, row_sum, side_by_side, spread, take
 from batchpower.designs.shared.design import Found
 from batchpower.designs.shared.model import Moments
 from batchpower.designs.welch import WelchMoments
@@ -13,6 +13,7 @@ from batchpower.inference import special
 from batchpower.inference.distributions import nct_quantile, t_quantile
 from batchpower.inference.hypotheses import Critical, Hypothesis
 from batchpower.inference.uncertainty.assurance import AssuredHypothesis
+from batchpower.inference.uncertainty.welch import ByRow
 from batchpower.stat_tests.shared.contrast import LEVEL_SLACK
 from batchpower.stat_tests.standardized import StandardizedTest
 from batchpower.stat_tests.t import TTest
@@ -37,14 +38,19 @@ class RealWelchTest(TTest):
         return self._rejects(self.hypothesis, moments)
 
     def _rejects(self, hypothesis: Hypothesis, moments: Moments) -> Array:
-        assert isinstance(moments, WelchMoments)
         tail = self.adjustment.level / self.hypothesis.sides
+        return self._average(hypothesis, moments, lambda df, rows: t_quantile(take(tail, rows), df))
 
-        def chance(critical: Array, rows: Array) -> Array:
-            effect, se, df = (take(values, rows) for values in (moments.effect, moments.se, moments.pooled_df))
-            return hypothesis.take(rows).power(effect, se, df, Critical(critical))
+    def _average(self, hypothesis: Hypothesis, moments: Moments, critical: ByRow) -> Array:
+        """The hypothesis's power, when each sample has the `critical` value at its own ν."""
+        assert isinstance(moments, WelchMoments)
+        given = moments.effect, moments.se, moments.pooled_df
 
-        return moments.average(lambda df, rows: t_quantile(take(tail, rows), df), chance, self._rows(moments))
+        def chance(value: Array, rows: Array) -> Array:
+            effect, se, df = (take(values, rows) for values in given)
+            return hypothesis.take(rows).power(effect, se, df, Critical(value))
+
+        return moments.average(critical, chance, self._rows(moments))
 
     def _rows(self, moments: Moments) -> int:
         given = (*vars(self.hypothesis).values(), self.adjustment.level, moments.effect, moments.se, moments.df)
@@ -83,16 +89,11 @@ class RealStandardizedTest(RealWelchTest, StandardizedTest):
 
     def _rejects(self, hypothesis: Hypothesis, moments: Moments) -> Array:
         signs = (1, -1) if hypothesis.sides == 2 else (hypothesis.sign,)
-        return np.minimum(row_sum(np.stack([self._tail(moments, sign) for sign in signs], axis=1)), 1)
+        return np.minimum(row_sum(side_by_side(self._tail(moments, sign) for sign in signs)), 1)
 
     def _tail(self, moments: Moments, sign: int) -> Array:
-        assert isinstance(moments, WelchMoments)
         count, upper = self._rows(moments), Hypothesis("greater", np.zeros(1), np.zeros(1))
         tail = spread(self.adjustment.level / self.hypothesis.sides, count)
         null = spread(sign * self.hypothesis.null / moments.se, count)
-
-        def chance(critical: Array, rows: Array) -> Array:
-            effect, se, df = (take(values, rows) for values in (moments.effect, moments.se, moments.pooled_df))
-            return upper.power(sign * effect, se, df, Critical(critical))
-
-        return moments.average(lambda df, rows: nct_quantile(tail[rows], df, null[rows]), chance, count)
+        mirrored = replace(moments, effect=sign * moments.effect)
+        return self._average(upper, mirrored, lambda df, rows: nct_quantile(tail[rows], df, null[rows]))
