@@ -53,12 +53,12 @@ def _within(sample: Sample, values: Array, key: str, label: str) -> tuple[Estima
 
 
 def _pooling(sample: Sample) -> str:
-    return " pooled within the groups" * (len(sample.counts) > 1)
+    return ", pooled within the groups" * (len(sample.counts) > 1)
 
 
 def pooled(sample: Sample) -> Fit:
     sd, df = _within(sample, sample.values, "sd", "SD")
-    method = f"The SD is that of the sample{_pooling(sample) and ','}{_pooling(sample)}."
+    method = f"The SD is that of the sample{_pooling(sample)}."
     return Fit({"sd": sd.value}, df, [sd], sample.group_means(sample.values), method)
 
 
@@ -143,7 +143,7 @@ def paired(sample: Sample) -> Fit:
     alone = sample.values.shape[1] == 1
     sd, df = _within(sample, sample.values if alone else _differences(sample), "sd_difference", "SD of the differences")
     what = "The column is taken to hold each subject's difference. " * alone
-    method = f"{what}The SD is that of the subjects' differences{_pooling(sample) and ','}{_pooling(sample)}."
+    method = f"{what}The SD is that of the subjects' differences{_pooling(sample)}."
     return Fit({sd.key: sd.value}, df, [sd], None if alone else sample.group_means(sample.values), method)
 
 
@@ -163,7 +163,7 @@ def repeated(sample: Sample) -> Fit:
     for i, j in pairs:
         label, r = f"Correlation of {sample.times[i]} and {sample.times[j]}", float(correlations[i, j])
         sds.append(Estimate("covariance", label, r, *correlation_interval(r, df)))
-    method = f"The covariance is that of the complete subjects{_pooling(sample) and ','}{_pooling(sample)}."
+    method = f"The covariance is that of the complete subjects{_pooling(sample)}."
     return Fit({"covariance": matrix.tolist()}, df, sds, sample.group_means(sample.values), method)
 
 
