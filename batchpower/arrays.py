@@ -58,6 +58,16 @@ def side_by_side(columns: Iterable[Array]) -> Array:
     return np.stack(np.broadcast_arrays(*columns), axis=1)
 
 
+def same_width(*vectors: Array) -> list[Array]:
+    """Rows with fewer values than others end in NaN."""
+    width = max(values.shape[1] for values in vectors)
+    gaps = [width - values.shape[1] for values in vectors]
+    return [
+        np.pad(v, ((0, 0), (0, gap)), constant_values=np.nan) if gap else v
+        for v, gap in zip(vectors, gaps, strict=True)
+    ]
+
+
 def ties(values: Array | float, other: Array | float) -> Array:
     """Whether results differ only by the error of computing them."""
     return np.asarray(np.abs(values - other) <= 1e-9 * np.abs(other))
@@ -66,6 +76,15 @@ def ties(values: Array | float, other: Array | float) -> Array:
 def chunks(rows: int, size: int) -> Iterator[slice]:
     size = max(size, 1)
     return (slice(start, min(start + size, rows)) for start in range(0, rows, size))
+
+
+def distinct_rows(columns: Iterable[Array]) -> tuple[Array, Array]:
+    """The first row of each distinct combination of the columns' values, and each row's place among those."""
+    firsts = places = np.zeros(1, dtype=np.intp)
+    for column in (column for column in columns if len(column) > 1):
+        codes = places * len(column) + np.unique(column, return_inverse=True)[1]
+        _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
+    return firsts, places if len(firsts) > 1 else places[:1]
 
 
 def distinct_pairs(first: Array, second: Array) -> tuple[Array, Array, Array]:

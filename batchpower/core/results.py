@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from batchpower.arrays import Array, Rows, Text, spread
+from batchpower.arrays import Array, Rows, Text, distinct_rows, same_width, spread
 from batchpower.core.table import Deferred
 
 STATUSES = ("ok", "invalid", "unattainable")
@@ -61,11 +61,7 @@ class Results:
         store, rows = self._store, local if self._rows is None else self._rows[local]
         earlier = store.message[rows] * (status == 0)
         arguments = [spread(values, len(self))[local] for values in numbers]
-        kind = earlier
-        for values in arguments:
-            kind = kind * len(local) + np.unique(values, return_inverse=True)[1]
-            kind = np.unique(kind, return_inverse=True)[1]
-        _, samples, inverse = np.unique(kind, return_index=True, return_inverse=True)
+        samples, inverse = distinct_rows([earlier, *arguments])
         known = list(store.messages)
         texts = (
             f"{known[earlier[i]]} {template.format(*(values[i] for values in arguments))}".strip() for i in samples
@@ -79,7 +75,7 @@ class Results:
         store = self._store
         for name, values in columns.items():
             if values.ndim == 2 and name in store.values:
-                store.values[name], values = _same_width(store.values[name], values)
+                store.values[name], values = same_width(store.values[name], values)
             if self._rows is None:
                 store.values[name] = values
                 continue
@@ -122,13 +118,3 @@ class Results:
             words = store.words.get(name)
             found[name] = Text(("", *words), np.nan_to_num(values + 1).astype(np.intp)) if words else values
         return found | {"status": Text(STATUSES, store.status), "message": Text(tuple(store.messages), store.message)}
-
-
-def _same_width(*vectors: Array) -> list[Array]:
-    """Rows with fewer groups than others end in NaN."""
-    width = max(values.shape[1] for values in vectors)
-    gaps = [width - values.shape[1] for values in vectors]
-    return [
-        np.pad(v, ((0, 0), (0, gap)), constant_values=np.nan) if gap else v
-        for v, gap in zip(vectors, gaps, strict=True)
-    ]

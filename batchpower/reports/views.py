@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchpower.arrays import Array, Text
+from batchpower.arrays import Array, Text, missing_rows
 from batchpower.core.table import Row
 from batchpower.reports.prose import numbers
 from batchpower.spec.keys.columns import Column, describe
@@ -38,7 +38,8 @@ def axis_label(axis: Axis, position: int) -> str:
         if name in axis.values:
             values = axis.column(name, np.array([position]))
             if not isinstance(values, Text):
-                return "" if np.isnan(values).any() else numbers.cell(values[0].tolist(), axis_column(axis))
+                own = values[0][~np.isnan(values[0])] if values.ndim == 2 else values[0]
+                return "" if missing_rows(values)[0] else numbers.cell(own.tolist(), axis_column(axis))
             if values.at(0):
                 return values.at(0)
     return ""

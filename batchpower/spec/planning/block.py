@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, missing_rows, take
+from batchpower.arrays import Array, Text, missing_rows, same_width, take
 from batchpower.spec.keys.parameters import PARAMETERS
 
 Columns = dict[str, Array | Text]
@@ -93,6 +93,8 @@ def choose_rows(mask: Array, chosen: Array | Text, other: Array | Text) -> Array
     if isinstance(chosen, Text) and isinstance(other, Text):
         return Text(chosen.words + other.words, np.where(mask, chosen.codes, other.codes + len(chosen.words)))
     assert not isinstance(chosen, Text) and not isinstance(other, Text)
+    if chosen.ndim == 2:
+        chosen, other = same_width(chosen, other)
     return np.where(mask.reshape(-1, *[1] * (chosen.ndim - 1)), chosen, other)
 
 

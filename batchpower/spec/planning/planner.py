@@ -42,6 +42,9 @@ def _stem(key: str) -> str:
 
 
 def _column(values: Sequence[Any]) -> Array | Text:
+    """A vector that is shorter than another ends in NaN."""
+    if isinstance(values[0], list) and len(widths := set(map(len, values))) > 1:
+        values = [[*value, *[np.nan] * (max(widths) - len(value))] for value in values]
     return Text.of(list(values)) if isinstance(values[0], str) else np.array(values, dtype=float)
 
 
