@@ -998,3 +998,44 @@
   spec: {design: correlation, solve_for: power, correlation: 0.3, null_value: 0.8, n: 8, method: [exact, fisher_z]}
   published:
     power: [0.482927, 0.422599]
+
+- name: the classical boundaries of five looks
+  source: Jennison & Turnbull 2000, as widely quoted
+  spec:
+    design: two_sample
+    solve_for: power
+    cohens_d: 0.5
+    n: 100
+    looks: 5
+    boundary: [obrien_fleming_classic, pocock_classic]
+  published:
+    efficacy_z: [[4.562, 3.226, 2.634, 2.281, 2.040], [2.413, 2.413, 2.413, 2.413, 2.413]]
+
+- name: unequal looks with O'Brien-Fleming spending
+  source: the vignette of R's gscounts
+  spec:
+    design: rates
+    solve_for: power
+    rates: [0.125, 0.0875]
+    n: 1000
+    information: [0.4, 0.7, 1]
+    alpha: 0.025
+    alternative: less
+  published:
+    efficacy_z: [[3.3569, 2.4445, 2.0005]]
+  note: The bounds do not depend on the rates or the size.
+
+- name: the default design of R's gsDesign
+  source: its output, as posted to R-help in November 2011
+  spec:
+    design: two_sample
+    solve_for: sample_size
+    cohens_d: 0.5
+    power: 0.9
+    alpha: 0.025
+    alternative: greater
+    looks: 3
+    boundary: hwang_shih_decani
+    futility: hwang_shih_decani
+  published:
+    futility_z: [[-0.24, 0.94]]

@@ -25,3 +25,11 @@ analyses:
     hazard_ratio: 0.7
     n_total: 420
     simulations: 10000
+  - name: monitored
+    description: The same trial with two interim analyses, at which it may stop for efficacy or futility.
+    solve_for: sample_size
+    control_median: 12
+    hazard_ratio: 0.7
+    follow_up: 12
+    information: [50%, 75%, 100%]
+    futility: hwang_shih_decani

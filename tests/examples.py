@@ -38,7 +38,7 @@ _EXAMPLES = {
     "ratios": {"design": "crossover", "ratio": 1.2, "cv": 0.3},
     "f_test": with_means("oneway") | {"contrast": "omnibus"},
     "looks": {"design": "two_sample", "means": [0, 1.5], "sd": 2, "looks": 3},
-    "proportions_with_looks": _SHARES | {"looks": 2},
+    "proportions_with_looks": _SHARES | {"looks": 2, "futility_z": -2, "boundary": "pocock"},
 }
 EXAMPLES = {name: {"version": 2} | keys for name, keys in _EXAMPLES.items()}
 F_TESTS = ("regression", "sampled", "f_test")

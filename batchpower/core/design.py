@@ -83,6 +83,10 @@ class Design(Part):
         """That of the estimate of the block's contrast, in a design that offers FAMILIES."""
         raise NotImplementedError
 
+    def times(self, block: Block, setup: Setup, sizes: Array, shares: Array) -> Array:
+        """When each of these shares of what accrues is expected, in a design that offers TIMED."""
+        raise NotImplementedError
+
     def variants(self, block: Block, setup: Setup) -> dict[str, Block]:
         """Other inputs to compare the rows with. The answer for each goes into the column of that name."""
         return {}

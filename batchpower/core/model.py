@@ -10,6 +10,7 @@ import numpy as np
 from batchpower.arrays import Array, Rows
 from batchpower.inference.distributions import NORMAL_DF
 from batchpower.inference.hypotheses import Hypothesis
+from batchpower.inference.rounding import share_out
 
 # No search tries a ratio beyond e to this power.
 FURTHEST_LOG = 20.0
@@ -84,6 +85,13 @@ class Model(Rows, ABC):
         """Draw the data of `count` studies."""
         raise NotImplementedError
 
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        """Draw `count` studies, and test each whenever it has `reached` one of these totals. This is for STAGED.
+
+        Each test gives the z that has its one-sided p-value, or NaN. They are studies by stages.
+        """
+        raise NotImplementedError
+
     def numbers_drawn(self, sizes: Array) -> float:
         """About how many numbers one study holds. It is infinite where no data could have the assumed values."""
         return sizes.shape[1]
@@ -100,6 +108,17 @@ class LogRatioModel(Model):
 
     def effect_limits(self) -> tuple[Array, Array]:
         return np.array([-FURTHEST_LOG]), np.array([FURTHEST_LOG])
+
+
+def normal_score(moments: Moments) -> Array:
+    """The statistic of a large-sample test, or NaN where it has none."""
+    distance, null_se, _, correction = moments
+    return np.sign(distance) * np.maximum(np.abs(distance) - correction, 0) / np.where(null_se > 0, null_se, np.nan)
+
+
+def stages(sizes: Array, reached: Array) -> Array:
+    """One row's groups at each of these totals, as stages by groups. No group shrinks."""
+    return np.maximum.accumulate(share_out(reached, sizes))
 
 
 def tidy(distance: Array) -> Array:

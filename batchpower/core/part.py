@@ -15,12 +15,16 @@ Found = dict[str, Array]
 
 
 class Detail(NamedTuple):
-    """A small table for the report, of those of these columns that the analysis has. It needs the column `given`."""
+    """A small table for the report, of those of these columns that the analysis has. It needs the column `given`.
+
+    With a `line`, such as "Look", its columns are vectors, and it has a line for each of their values in one row.
+    """
 
     title: str
     given: str
     columns: tuple[str, ...]
     note: str = ""
+    line: str = ""
 
 
 class Effort(NamedTuple):

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from batchpower.arrays import Array, Text
+from batchpower.arrays import Array, Text, row_sum
+from batchpower.core.model import stages
 from batchpower.core.part import Effort
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
@@ -18,7 +19,8 @@ from batchpower.designs.means import (
 )
 from batchpower.designs.oneway import OneWay, PooledModel, check_most_powerful, pooled_fields
 from batchpower.inference import covariates
-from batchpower.models.draws import Draws, combine
+from batchpower.inference.distributions import NORMAL_DF
+from batchpower.models.draws import Draws, combine, t_score
 from batchpower.models.f_tests.base import FModel
 from batchpower.models.f_tests.groups import groups_model
 from batchpower.models.means import MeansModel
@@ -27,6 +29,7 @@ from batchpower.spec.keys.rules import Choice, limited
 from batchpower.spec.keys.traits import (
     FAMILIES,
     POOLED,
+    STAGED,
 )
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -43,6 +46,28 @@ class AncovaModel(PooledModel):
         return (
             covariates.exact_average(power, df, self.covariates, ncp, quick=quick) if self.method == "exact" else None
         )
+
+    def numbers_drawn(self, sizes: Array) -> float:
+        return sizes.sum() * (self.covariates[0] + 1)
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        """Draw each subject's covariates and residual, and adjust by the slopes that each stage's data give."""
+        model, so_far, p = self.with_coefficients(sizes), stages(sizes, reached).astype(int), int(self.covariates[0])
+        if self.df(sizes)[0] >= NORMAL_DF or not p:
+            return super().scores(null, sizes, reached, rng, count)
+        groups = [rng.standard_normal((count, size, p + 1)) for size in so_far[-1]]
+        scores = np.full((count, len(so_far)), np.nan)
+        for at in np.flatnonzero((self.df(so_far) >= 1) & (so_far.min(axis=1) > 0)):
+            seen, df = [own[:, :size] for own, size in zip(groups, so_far[at], strict=True)], self.df(so_far[[at]])
+            means = np.stack([own.mean(axis=1) for own in seen], axis=2)
+            centred = np.concatenate([own - own.mean(axis=1, keepdims=True) for own in seen], axis=1)
+            contrasted = row_sum(np.sqrt(model.weights) * means[:, :p])
+            root = np.linalg.cholesky(np.einsum("sia,sib->sab", centred, centred))
+            imbalance = np.linalg.solve(root[:, :p, :p], contrasted[:, :, None])[..., 0]
+            estimate = model.estimates(null, means[:, p]) - row_sum(imbalance * root[:, p, :p])
+            variance = (row_sum(model.weights / so_far[at]) + row_sum(imbalance**2)) * root[:, p, p] ** 2 / df
+            scores[:, at] = t_score(estimate / np.sqrt(variance), df)
+        return scores
 
     def widening(self, df: Array) -> Array | float:
         return 1.0 if self.method == "fixed" else covariates.mean_widening(df, self.covariates)
@@ -64,7 +89,7 @@ class Ancova(OneWay):
     rules = means_rules(
         "ancova",
         keys=(*OneWay.rules.keys, "covariates", "residual_sd", "r_squared", "correlation", "method"),
-        offers=(FAMILIES, POOLED),
+        offers=(FAMILIES, POOLED, STAGED),
         check=check_most_powerful,
         effects=EFFECTS_WITH_F,
         pilot="adjusted",

@@ -94,7 +94,7 @@ class BinaryDesign(Outcome):
             return
         few = expected < enough - 1e-9
         small = row_max(problem.sizes) <= limits.EXACT_GROUP
-        exactly = small & (method == "score" and SIMULATED in traits and self.can_enumerate(problem))
+        exactly = small & (method == "score" and self.is_plain(problem) and self.can_enumerate(problem))
         rough = (
             f"{who} expects fewer than {enough} {what}, so the formula can overstate the power, and the test can "
             "exceed its level."
@@ -106,7 +106,8 @@ class BinaryDesign(Outcome):
         first = members_of(problem.plain, Directed)[0].first_sizes(problem.sizes)
         results.caution(
             ~few & (expected * row_max(first / problem.sizes) < min(enough, _FEWEST) - 1e-9),
-            f"{who} expects fewer than {_FEWEST} {what} by the first analysis, so the chances of stopping are rough.",
+            f"{who} expects fewer than {_FEWEST} {what} by the first analysis, so the chances of stopping are rough."
+            + self.how_to_check(problem),
         )
         rows = np.flatnonzero(few & small & results.live)
         if len(rows) and {FORMULA, SIMULATED} <= traits and self.can_enumerate(problem):
@@ -117,6 +118,12 @@ class BinaryDesign(Outcome):
             )
             assert isinstance(model, CountedModel)
             some.results.defer("real_test", _RealTest(model, some.hypothesis, level, some.sizes))
+
+    def is_plain(self, problem: Problem) -> bool:
+        """Whether the real test is one analysis of the counts as the model has them."""
+        traits, sizes = problem.cast.lineup.traits, problem.sizes
+        once = DIRECTED not in traits or (members_of(problem.plain, Directed)[0].first_sizes(sizes) == sizes).all()
+        return SIMULATED in traits and bool(once)
 
     def can_enumerate(self, problem: Problem) -> bool:
         """Whether the rows' test has few enough results to list."""

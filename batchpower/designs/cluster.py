@@ -49,6 +49,7 @@ class Cluster(Clustered, MeansDesign):
         finds=_finds,
         check=_check,
         pilot="clustered",
+        accrues="clusters",
         spellings=("cluster randomised", "cluster randomized", "cluster trial", "cluster RCT"),
         advice={
             "correlation": "For that within a cluster, write icc.",

@@ -43,6 +43,7 @@ class ClusterProportions(Clustered, ParallelShares):
         overrides=(limited("method", "wald", "score"), limited("test", "t", "z"), limited("dropout_by", "group")),
         quiet={**PRICED, "test": ()},
         groups=2,
+        accrues="clusters",
         check=_check,
         advice={
             "correlation": "For that within a cluster, write icc.",

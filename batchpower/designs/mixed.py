@@ -26,6 +26,7 @@ from batchpower.spec.keys.traits import (
     FAMILIES,
     OMNIBUS_TEST,
     POOLED,
+    STAGED,
 )
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -79,7 +80,7 @@ class Mixed(within.WithinSubjects):
     rules = means_rules(
         "mixed",
         keys=(*within.KEYS, "time_contrast", "time_levels", "slope"),
-        offers=(FAMILIES, POOLED),
+        offers=(FAMILIES, POOLED, STAGED),
         only={"method": OMNIBUS_TEST, "slope": DIRECTED},
         choices=(within.CHOICE, one_of("time_contrast", "term")),
         companions=within.COMPANIONS | {"levels": ()},

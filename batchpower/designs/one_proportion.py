@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from batchpower.arrays import side_by_side
+from batchpower.arrays import row_min, side_by_side
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
 from batchpower.core.test import Directed, members_of
@@ -16,7 +16,7 @@ from batchpower.models.binary.one_group import OneShare
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.rules import DesignRules, Reason, limited
-from batchpower.spec.keys.traits import COUNTED, INTERVAL, LOPSIDED, SIMULATED
+from batchpower.spec.keys.traits import COUNTED, INTERVAL, LOPSIDED, SIMULATED, STAGED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -48,7 +48,7 @@ class OneProportion(BinaryDesign):
         "one_sample",
         noun="difference",
         spellings=("single proportion", "binomial test", "prevalence"),
-        offers=(COUNTED, INTERVAL, LOPSIDED, SIMULATED),
+        offers=(COUNTED, INTERVAL, LOPSIDED, SIMULATED, STAGED),
         keys=("proportion", "null_value", "method"),
         effects=(("proportion",),),
         overrides=(
@@ -104,9 +104,11 @@ class OneProportion(BinaryDesign):
                 (block["half_width"] > share) & (share > 0) & ("half_width" not in problem.setup.supplied),
                 "The half-width is read in percentage points, and is larger than the proportion itself.",
             )
-        elif SIMULATED in problem.cast.lineup.traits:
+        elif self.is_plain(problem):
             return self._real_test(problem, model)
-        self.caution_few(problem, np.minimum(share, 1 - share) * sizes[:, 0], _ENOUGH, "events or non-events")
+        shares = [share, *(model.shares(null)[0] for null in problem.hypothesis.nulls if "half_width" not in block)]
+        fewest = row_min(0.5 - np.abs(side_by_side(shares) - 0.5)) * sizes[:, 0]
+        self.caution_few(problem, fewest, _ENOUGH, "events or non-events")
 
     def _real_test(self, problem: Problem, model: OneShare) -> None:
         given = problem.hypothesis, members_of(problem.plain, Directed)[0].level, problem.sizes

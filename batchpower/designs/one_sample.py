@@ -9,7 +9,7 @@ from batchpower.designs.simple import Simple, simple_rules
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.rules import DesignRules, Reason, one_of
-from batchpower.spec.keys.traits import RANKS, REFERENCE
+from batchpower.spec.keys.traits import RANKS, REFERENCE, STAGED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.spec.reading.numerals import show
@@ -36,7 +36,7 @@ class OneSample(Simple):
     rules = simple_rules(
         "one_sample",
         keys=("effect", "sd", "variance", "cohens_d", "mean", "null_value"),
-        offers=(RANKS, REFERENCE),
+        offers=(RANKS, REFERENCE, STAGED),
         quiet={"null_value": ()},
         displaces=_displaces,
         choices=(one_of("sd", "variance", "cohens_d"),),

@@ -1,11 +1,11 @@
 """Independent groups with one variance (PASS 539)."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
-from batchpower.arrays import Array, row_max, row_min
+from batchpower.arrays import Array, row_max, row_min, row_sum
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
 from batchpower.designs.means import (
@@ -30,6 +30,7 @@ from batchpower.spec.keys.traits import (
     FAMILIES,
     INDEPENDENT,
     POOLED,
+    STAGED,
 )
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -48,6 +49,20 @@ class PooledModel(MeansModel):
         if self.means is None:
             return super().estimate(sizes)
         return Estimate(self.sign * contrasts.most_powerful(self.means, sizes)[1], self.unit, self.df(sizes))
+
+    def at_null(self, null: Array, sizes: Array) -> Self:
+        return self.with_coefficients(sizes).with_effect(null)
+
+    def with_coefficients(self, sizes: Array) -> Self:
+        """A study keeps the contrast that is the most powerful at its final sizes."""
+        if self.means is None:
+            return self
+        weights = scale_and_weights(contrasts.most_powerful(self.means, sizes)[0])[1]
+        effect, se = self.estimate(sizes).effect, np.sqrt(row_sum(weights / sizes))
+        return replace(self, effect=effect * se, weights=weights, means=None)
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        return MeansModel.scores(self.with_coefficients(sizes), null, sizes, reached, rng, count)
 
 
 def pooled_fields(block: Block, sd: Array, results: Results) -> dict[str, Any]:
@@ -96,7 +111,7 @@ class OneWay(MeansDesign):
     rules = means_rules(
         "oneway",
         keys=(*FACTOR_KEYS, "term", "sd", "variance", "cohens_d", *F_EFFECTS),
-        offers=(FAMILIES, POOLED, INDEPENDENT),
+        offers=(FAMILIES, POOLED, INDEPENDENT, STAGED),
         check=check_most_powerful,
         effects=EFFECTS_WITH_F,
         choices=(one_of("sd", "variance", "cohens_d", *F_EFFECTS),),

@@ -16,6 +16,7 @@ from batchpower.spec.keys.rules import Choice
 from batchpower.spec.keys.traits import (
     LOG_NORMAL,
     RANKS,
+    STAGED,
 )
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -25,7 +26,7 @@ class Paired(Simple):
     rules = simple_rules(
         "paired",
         keys=(*MEANS_KEYS, "sd_difference", "sd", "variance", "time_sds", "correlation", "cohens_d"),
-        offers=(RANKS, LOG_NORMAL),
+        offers=(RANKS, LOG_NORMAL, STAGED),
         choices=(
             Choice(
                 (

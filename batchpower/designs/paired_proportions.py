@@ -13,7 +13,7 @@ from batchpower.models.binary.base import within_ends
 from batchpower.models.binary.one_group import Pairs
 from batchpower.spec.keys.columns import shown
 from batchpower.spec.keys.rules import limited
-from batchpower.spec.keys.traits import COUNTED, SIMULATED
+from batchpower.spec.keys.traits import COUNTED, SIMULATED, STAGED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -28,7 +28,7 @@ class PairedProportions(BinaryDesign):
         "paired",
         noun="difference",
         spellings=("McNemar", "McNemar's test"),
-        offers=(COUNTED, SIMULATED),
+        offers=(COUNTED, SIMULATED, STAGED),
         keys=("discordant", "proportions", "correlation", "method", "group_names"),
         effects=(("discordant",), ("proportions", "correlation")),
         overrides=(limited("method", "score", "exact"), SIDED, as_share("margin")),

@@ -19,7 +19,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import CONTRAST_NAMES, OMNIBUS, PARAMETERS, POLYNOMIALS
 from batchpower.spec.keys.rules import limited
-from batchpower.spec.keys.traits import COUNTED, FAMILIES, INTERVAL
+from batchpower.spec.keys.traits import COUNTED, FAMILIES, INTERVAL, STAGED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 from batchpower.spec.planning.grid import DEGREES
@@ -77,7 +77,7 @@ class Proportions(ParallelShares):
         "two_sample or oneway",
         noun="effect",
         spellings=("two proportions", "binary"),
-        offers=(COUNTED, FAMILIES, INTERVAL),
+        offers=(COUNTED, FAMILIES, INTERVAL, STAGED),
         keys=("groups", "contrast", "control", "levels"),
         companions={"levels": ("contrast",)},
         overrides=(

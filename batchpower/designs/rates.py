@@ -6,17 +6,19 @@ from batchpower.arrays import Array, row_min
 from batchpower.core.part import Effort
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
+from batchpower.core.test import Directed, members_of
 from batchpower.designs.outcomes import RATIO_LIMITS, Outcome, log_ratio, note_slips_in_events, outcome_rules
 from batchpower.hypotheses.scales.log_ratio import LogRatio, ratio_rules
 from batchpower.inference import special
 from batchpower.models.rates import RatesModel
 from batchpower.spec.keys.rules import one_of
-from batchpower.spec.keys.traits import LOPSIDED, SIMULATED
+from batchpower.spec.keys.traits import LOPSIDED, SIMULATED, STAGED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 # From these many expected events in a group, and subjects to estimate a dispersion, the formula was found to hold.
 _ENOUGH_EVENTS, _ENOUGH_SUBJECTS = 15, 50
+_ENOUGH_AT_FIRST = 30
 _NOTABLE_FLATTERY = 0.015
 
 
@@ -31,7 +33,7 @@ class Rates(Outcome):
         "two_sample",
         noun="rate ratio",
         spellings=("Poisson", "negative binomial", "counts", "two rates"),
-        offers=(LOPSIDED, SIMULATED),
+        offers=(LOPSIDED, SIMULATED, STAGED),
         keys=(
             "rates",
             "control_rate",
@@ -100,8 +102,14 @@ class Rates(Outcome):
             f"The formula takes the dispersion as known. Estimating it from a group of under {_ENOUGH_SUBJECTS} can "
             "take the test above its level.",
         )
+        first = members_of(problem.plain, Directed)[0].first_sizes(sizes)
+        results.caution(
+            early := ~few & (first[:, 0] < sizes[:, 0]) & (row_min(means * first) < _ENOUGH_AT_FIRST - 1e-9),
+            f"A group expects fewer than {_ENOUGH_AT_FIRST} events by the first analysis, so the chances of stopping "
+            "are rough.",
+        )
         if remedy := self.how_to_check(problem).strip():
-            results.caution(few | small | flattered, remedy)
+            results.caution(few | small | flattered | early, remedy)
 
 
 def _flattery(problem: Problem, model: RatesModel) -> Array:

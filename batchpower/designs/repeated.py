@@ -19,6 +19,7 @@ from batchpower.spec.keys.parameters import OMNIBUS
 from batchpower.spec.keys.traits import (
     FAMILIES,
     POOLED,
+    STAGED,
 )
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -41,7 +42,7 @@ class Repeated(within.WithinSubjects):
     rules = means_rules(
         "repeated",
         keys=within.KEYS,
-        offers=(FAMILIES, POOLED),
+        offers=(FAMILIES, POOLED, STAGED),
         choices=(within.CHOICE,),
         companions=within.COMPANIONS,
         effects=EFFECTS_WITH_F,

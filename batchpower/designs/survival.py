@@ -62,11 +62,9 @@ class Survival(Outcome):
             ),
             shown("control_proportion", meaning="The share of the first group that has the event by `at_time`."),
             shown("control_rate", label="Control hazard", meaning="The first group's hazard, for one unit of time."),
-            shown("size_by_look", label="Events by look", meaning="The events in both groups by each look."),
-            shown("expected_size", label="Expected events at the stop"),
-            shown("expected_size_null", label="Expected events at the stop, at the null"),
         ),
         groups=2,
+        accrues="events",
         check=_check,
         advice={
             **dict.fromkeys(("effect", "ratio", "risk_ratio", "odds_ratio"), "Give hazard_ratio or relative_effect."),

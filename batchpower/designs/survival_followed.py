@@ -19,7 +19,7 @@ from batchpower.models.survival import BY_EVENTS, FollowedModel
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.rules import Choice, DesignRules, QuestionRules, Reason
-from batchpower.spec.keys.traits import SIMULATED
+from batchpower.spec.keys.traits import SIMULATED, STAGED, TIMED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -127,7 +127,7 @@ class Followed(Design):
         noun="hazard ratio",
         title="subjects who are followed",
         when=dict.fromkeys(CONTROLS, ()),
-        offers=(SIMULATED,),
+        offers=(SIMULATED, STAGED, TIMED),
         keys=(*CONTROLS, *TIMES),
         choices=(
             Choice(tuple((key, "at_time") if key in _AT_A_TIME else (key,) for key in CONTROLS), required=False),
@@ -157,6 +157,11 @@ class Followed(Design):
             schedule.accrual + follow_up == 0, "Nobody is followed for any time. Raise follow_up or accrual_time."
         )
         return FollowedModel(effect, block.word("method"), hazards[:, 0], schedule)
+
+    def times(self, block: Block, setup: Setup, sizes: Array, shares: Array) -> Array:
+        model = self.model(block, setup, Results(len(block)))
+        end = model.schedule.accrual + model.schedule.follow_up
+        return side_by_side(end if (share == 1).all() else model.time_of(share, sizes) for share in shares.T)
 
     def fill_in(self, problem: Problem) -> Block:
         block = problem.block

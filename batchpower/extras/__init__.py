@@ -3,5 +3,6 @@
 from batchpower.aims.assurance import Priors
 from batchpower.extras.logistics import Basics, Costs, Dropout
 from batchpower.extras.simulation import Simulation
+from batchpower.stat_tests.looks.part import BoundaryGamma, FutilityGamma
 
-EXTRAS = (Basics(), Dropout(), Costs(), Priors(), Simulation())
+EXTRAS = (Basics(), Dropout(), Costs(), Priors(), Simulation(), BoundaryGamma(), FutilityGamma())

@@ -88,6 +88,18 @@ class Schedule(Rows):
             censored = np.minimum(censored, rng.standard_exponential(shape) / self.loss)
         return np.minimum(event, censored), event < censored
 
+    def draw_until(
+        self, hazards: Array, totals: Array, rng: np.random.Generator, count: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """The same when each of these totals of events has come. A subject who has yet to enter has a time below 0."""
+        shape = (count, len(hazards))
+        entry, event = self.accrual * rng.random(shape), rng.standard_exponential(shape) / hazards
+        lost = rng.standard_exponential(shape) / self.loss if self.loss[0] else np.inf
+        dates = np.where(event < lost, entry + event, np.inf)
+        for date in np.sort(dates, axis=1)[:, np.minimum(totals.astype(int), shape[1]) - 1].T[:, :, None]:
+            happened = (dates <= date) & (event < lost)
+            yield np.where(happened, event, np.minimum(lost, date - entry)), happened
+
 
 def log_rank_score(times: Array, events: Array, second: Array, ratio: Array) -> tuple[Array, Array]:
     """Each study's observed less expected events in the `second` group, and their variance. No event times may tie.

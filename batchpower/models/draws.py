@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchpower.arrays import Array, chunks
+from batchpower.inference import special
 from batchpower.spec.planning.block import Block
 
 
@@ -22,6 +23,23 @@ def pooled_draws(family: Array, sizes: Array, sd: float, df: float, rng: np.rand
     means = rng.standard_normal((count, len(sizes))) * (sd / np.sqrt(sizes))
     pooled_sd = sd * np.sqrt(rng.chisquare(df, (count, 1)) / df)
     return Draws(combine(means, family), pooled_sd * np.sqrt((family**2 / sizes).sum(axis=1)), np.array([df]))
+
+
+def growing_groups(sizes: Array, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
+    """The means and sums of squares of standard normal groups that grow through `sizes`, stages by groups.
+
+    Both are studies by stages by groups.
+    """
+    added, shape = np.diff(sizes, axis=0, prepend=0), (count, *sizes.shape)
+    errors = rng.standard_normal(shape) * (added > 0)
+    squares = errors**2 + 2 * rng.standard_gamma(np.maximum(added - 1, 0) / 2, shape)
+    means = np.cumsum(errors * np.sqrt(added), axis=1) / sizes
+    return means, np.where(sizes > 1, np.cumsum(squares, axis=1) - sizes * means**2, 0)
+
+
+def t_score(t: Array, df: Array) -> Array:
+    """The z that has the one-sided p-value of t, or NaN where there are no degrees of freedom."""
+    return np.copysign(special.ndtri(special.stdtr(np.where(df >= 1, df, np.nan), -np.abs(t))), t)
 
 
 def combine(values: Array, family: Array) -> Array:

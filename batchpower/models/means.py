@@ -7,8 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from batchpower.arrays import Array, Rows, row_max, row_sum
-from batchpower.core.model import Model, Moments
+from batchpower.core.model import Model, Moments, stages
 from batchpower.inference.distributions import NORMAL_DF
+from batchpower.models.draws import growing_groups, t_score
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,21 @@ class MeansModel(Model):
     def moments(self, effect: Array, null: Array, sizes: Array) -> Moments:
         se = self.estimate(sizes).se
         return Moments(effect - null, se, se)
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        """A subject gives one score to the estimate, and any further degrees of freedom only to the variance."""
+        so_far = stages(sizes, reached)
+        (means, squares), df = growing_groups(so_far, rng, count), self.df(so_far)
+        statistic = self.estimates(null, means) / np.sqrt(row_sum(self.weights / so_far))
+        if df[-1] >= NORMAL_DF:
+            return statistic
+        further = np.diff(df - row_sum(so_far - 1), prepend=0).clip(min=0)
+        squares = row_sum(squares) + np.cumsum(2 * rng.standard_gamma(further / 2, statistic.shape), axis=1)
+        return t_score(statistic / np.sqrt(squares / df), df)
+
+    def estimates(self, null: Array, errors: Array) -> Array:
+        """Each study's distance from the null, in units, from the errors of its groups' means in their own SDs."""
+        return (self.effect - null) / self.unit + row_sum(np.sqrt(self.weights) * errors)
 
     def with_known_sd(self) -> "MeansModel":
         return replace(self, lost=np.zeros(1), per_subject=NORMAL_DF)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchpower.arrays import Array, row_sum, side_by_side
-from batchpower.core.model import LogRatioModel, Moments, Studies, tidy
+from batchpower.core.model import LogRatioModel, Moments, Studies, normal_score, stages, tidy
 from batchpower.inference.negative_binomial import fit_dispersion
 
 # The generator has no Poisson counts far beyond this.
@@ -55,6 +55,19 @@ class RatesModel(LogRatioModel):
         return self.analyse(
             rng.poisson(rng.gamma(1 / k, k * np.repeat(true, subjects), (count, subjects.sum()))), sizes
         )
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        true, k, so_far = self.means(self.effect)[0], self.dispersion[0], stages(sizes, reached).astype(int)
+        if not k:
+            totals = rng.poisson(true * np.diff(so_far, axis=0, prepend=0), (count, *so_far.shape)).cumsum(axis=1)
+            fits = (self.fitted(totals[:, at] / size, np.zeros(1), size[None]) for at, size in enumerate(so_far))
+            return side_by_side(normal_score(fit(null)) for fit in fits)
+        groups = [rng.poisson(rng.gamma(1 / k, k * mean, (count, n))) for mean, n in zip(true, so_far[-1], strict=True)]
+        scores = np.full((count, len(so_far)), np.nan)
+        for at in np.flatnonzero(so_far.min(axis=1)):
+            counts = np.hstack([own[:, :size] for own, size in zip(groups, so_far[at], strict=True)])
+            scores[:, at] = normal_score(self.analyse(counts, so_far[[at]] * 1.0)(null))
+        return scores
 
     def analyse(self, counts: Array, sizes: Array) -> Studies:
         """`counts` are studies by subjects, with the first group's first."""

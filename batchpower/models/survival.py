@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchpower.arrays import Array, row_sum, side_by_side
+from batchpower.arrays import Array, row_sum, side_by_side, spread, take
 from batchpower.core.model import LogRatioModel, Moments, Studies, tidy
+from batchpower.inference.roots import find_root
 from batchpower.inference.survival import Schedule, log_rank_score
 
 # The methods whose power depends on the subjects only through their events.
@@ -82,3 +83,23 @@ class FollowedModel(LogRatioModel):
             return Moments(score, np.sqrt(variance), np.sqrt(variance))
 
         return tested
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        """A study is analysed at each of these numbers of events, or when no more can come."""
+        second = np.repeat([False, True], sizes[0].astype(int))
+        first_hazard, second_hazard = self.hazards(self.effect)
+        by_stage = self.schedule.draw_until(np.where(second, second_hazard, first_hazard), reached, rng, count)
+        tests = (log_rank_score(times, events, second, np.exp(null)) for times, events in by_stage)
+        return side_by_side(score / np.sqrt(variance) for score, variance in tests)
+
+    def time_of(self, share: Array, sizes: Array) -> Array:
+        """The time from the first entry by which this share of the expected events is expected."""
+        end = self.schedule.accrual + self.schedule.follow_up
+        goal = np.log(share * row_sum(self.events(self.hazards(self.effect), sizes)))
+
+        def shortfall(log_share: Array, rows: Array) -> Array:
+            model, time = self.take(rows), take(end, rows) * np.exp(log_share)
+            chances = side_by_side(model.schedule.events_by(hazard, time) for hazard in model.hazards(model.effect))
+            return np.log(row_sum(take(sizes, rows) * chances)) - goal[rows]
+
+        return end * np.exp(find_root(shortfall, spread(np.log(share) / 1.5, len(goal)), slope=1.5, high=0))

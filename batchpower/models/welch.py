@@ -6,7 +6,9 @@ from typing import ClassVar, Self
 import numpy as np
 
 from batchpower.arrays import Array, row_min, row_sum, spread
+from batchpower.core.model import stages
 from batchpower.inference.uncertainty import welch
+from batchpower.models.draws import growing_groups, t_score
 from batchpower.models.means import Estimate, MeansModel
 
 
@@ -58,6 +60,13 @@ class WelchModel(MeansModel):
 
     def df_sum(self, variance: Array, df: Array) -> Array:
         return variance**2 / df
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        so_far = stages(sizes, reached)
+        means, squares = growing_groups(so_far, rng, count)
+        terms = np.where(self.weights > 0, self.weights * squares / (so_far * (so_far - 1)), 0)
+        df = row_sum(terms) ** 2 / row_sum(terms**2 / np.maximum(so_far - 1, 1))
+        return t_score(self.estimates(null, means) / np.sqrt(row_sum(terms)), df * (1 + 1e-12))
 
     def with_known_sd(self) -> MeansModel:
         return MeansModel(self.effect, self.unit, self.weights, self.lost).with_known_sd()

@@ -122,6 +122,11 @@ class Digest(StatusCounts):
                 self.untracked += int(count)
 
     @property
+    def featured(self) -> Row:
+        """The solved row that stands for the grid, where there is room for only one."""
+        return self.extremes["hardest"][1]
+
+    @property
     def targets(self) -> list[Column]:
         return [column for name, column in self.columns.items() if name.startswith("target_")]
 

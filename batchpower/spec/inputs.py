@@ -144,7 +144,8 @@ class Inputs:
         A default is passed by, which gets a note if it is dropped `aloud`.
         """
         parameter = PARAMETERS[key]
-        harmless = parameter.unused == "note" or all(value == parameter.default for value, _ in self.each(key))
+        usual = parameter.unused != "never silent" and all(value == parameter.default for value, _ in self.each(key))
+        harmless = usual or parameter.unused == "note"
         places = [setting.place for setting in self.all(key) if setting.codes is not None]
         for place in places if key in self.inherited else [*places, self.places[key]]:
             (log.note if harmless else log.error)(place, *reason)

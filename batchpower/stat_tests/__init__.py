@@ -7,7 +7,7 @@ from batchpower.stat_tests.enumerated import Enumerated
 from batchpower.stat_tests.f import F
 from batchpower.stat_tests.joint import Joint
 from batchpower.stat_tests.large_sample import LargeSample
-from batchpower.stat_tests.looks import Looks
+from batchpower.stat_tests.looks.part import Looks
 from batchpower.stat_tests.rank import Rank
 from batchpower.stat_tests.real_welch import RealWelch
 from batchpower.stat_tests.standardized import Standardized

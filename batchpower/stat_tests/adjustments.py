@@ -14,6 +14,7 @@ from batchpower.core.problem import Problem
 from batchpower.core.test import Test
 from batchpower.designs.means import MeansDesign
 from batchpower.spec.keys import traits
+from batchpower.spec.keys.parameters import LOOK_KEYS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -89,7 +90,7 @@ def _joint_rules(name: str, title: str, *words: str) -> Rules:
             traits.SIMULATED,
             traits.OBSERVED,
         ),
-        advice={"looks": "Use adjust: bonferroni or sidak."},
+        advice=dict.fromkeys(LOOK_KEYS, "Use adjust: bonferroni or sidak."),
     )
 
 

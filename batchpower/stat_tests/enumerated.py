@@ -13,6 +13,7 @@ from batchpower.core.problem import Problem
 from batchpower.core.test import LEVEL_SLACK, Directed, Shape, Test, members_of, recast
 from batchpower.models.binary.base import CountedModel
 from batchpower.spec import limits
+from batchpower.spec.keys.parameters import LOOK_KEYS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.keys.traits import COUNTED, DIRECTED
 from batchpower.spec.planning.analysis import Setup
@@ -85,7 +86,7 @@ class Enumerated(LargeSample):
         needs={COUNTED: ""},
         keys=("power_type",),
         quiet={"power_type": ()},
-        advice={**LargeSample.rules.advice, **dict.fromkeys(("looks", "design_effect"), "Use method: score.")},
+        advice={**LargeSample.rules.advice, **dict.fromkeys((*LOOK_KEYS, "design_effect"), "Use method: score.")},
     )
     adds, optional = ("effect", "actual_alpha"), ("actual_alpha",)
 

@@ -16,6 +16,7 @@ from batchpower.inference.distributions import t_quantile
 from batchpower.models.means import Estimate
 from batchpower.models.welch import WelchEstimate
 from batchpower.spec.keys import traits
+from batchpower.spec.keys.parameters import LOOK_KEYS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.stat_tests.t import Region, TTest
@@ -93,7 +94,7 @@ class RealWelch(Builder):
         | dict.fromkeys((traits.T_STATISTIC, traits.ESTIMATED_SD), "Use method: approximate."),
         otherwise="aside",
         keeps=(traits.DIRECTED, traits.STEADY, traits.ESTIMATED_SD, traits.SIMULATED, traits.OBSERVED),
-        advice={"looks": "Use method: approximate."},
+        advice=dict.fromkeys(LOOK_KEYS, "Use method: approximate."),
     )
 
     def wrap(self, test: Test, case: Case) -> Test:

@@ -16,7 +16,7 @@ from batchpower.inference.hypotheses import NO_EFFECT, Hypothesis
 from batchpower.models.draws import Draws
 from batchpower.models.means import Estimate
 from batchpower.spec.keys import traits
-from batchpower.spec.keys.parameters import FREE
+from batchpower.spec.keys.parameters import FREE, LOOK_KEYS
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.stat_tests.t import Region, TTest
@@ -97,7 +97,7 @@ class Standardized(Builder):
         | dict.fromkeys((traits.T_STATISTIC, traits.ESTIMATED_SD, traits.ONE_NULL), "Use scale: raw."),
         keeps=(traits.DIRECTED, traits.T_STATISTIC, traits.ESTIMATED_SD, traits.SIMULATED, traits.OBSERVED),
         advice=dict.fromkeys(
-            ("effect_se", "sd_df", "assurance", "half_width", "width_probability", "looks"),
+            ("effect_se", "sd_df", "assurance", "half_width", "width_probability", *LOOK_KEYS),
             "That scale has the SDs built in. Use scale: raw.",
         ),
     )

@@ -12,7 +12,7 @@ from batchpower.core.problem import Problem
 from batchpower.core.test import Test, recast
 from batchpower.models.draws import Draws, combine
 from batchpower.spec.keys.rules import Rules
-from batchpower.spec.keys.traits import ACCRUING, DIRECTED, MEANS, OBSERVED, SIMULATED, STEADY, T_STATISTIC
+from batchpower.spec.keys.traits import ACCRUING, DIRECTED, MEANS, OBSERVED, SIMULATED, STAGED, STEADY, T_STATISTIC
 from batchpower.stat_tests.t import TTest
 
 
@@ -37,7 +37,7 @@ class Z(Builder):
         title="the z test",
         when={"test": ("z",)},
         needs={MEANS: "", T_STATISTIC: "Use test: t."},
-        keeps=(DIRECTED, T_STATISTIC, STEADY, ACCRUING, SIMULATED, OBSERVED),
+        keeps=(DIRECTED, T_STATISTIC, STEADY, ACCRUING, SIMULATED, STAGED, OBSERVED),
         keys=("test",),
         advice=dict.fromkeys(
             ("sd_df", "width_probability", "method", "scale"), "It takes the SD as known. Use test: t."

@@ -133,7 +133,7 @@ def test_a_surplus_of_events_is_not_passed_off_as_the_power_of_those_needed():
 
 
 def test_looks_are_judged_by_their_events():
-    assert "fewer than 10 events" in row(**SIZE, control_median=12, hazard_ratio=0.4, follow_up=3, looks=10)["message"]
+    assert "fewer than 20 events" in row(**SIZE, control_median=12, hazard_ratio=0.4, follow_up=3, looks=10)["message"]
     rare = {"solve_for": "power", "medians": [1000, 5000], "follow_up": 1, "n": 2000, "looks": 10}
     assert row(**BASE | rare)["message"] == "There are more looks than events."
 

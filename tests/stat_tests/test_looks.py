@@ -1,11 +1,12 @@
 """Interim looks, around tests that know nothing of them."""
 
 import numpy as np
+import openpyxl
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import batchpower
-from tests.helpers import refusal, row, rows, statement
+from tests.helpers import cli, refusal, row, rows, statement, write
 
 T = {"version": 2, "design": "two_sample", "solve_for": "sample_size", "power": 0.9, "effect": 4, "sd": 10}
 FAMILY = T | {"design": "oneway", "effect": None, "means": [0, 4, 6], "contrast": "vs_control", "adjust": "bonferroni"}
@@ -129,13 +130,14 @@ def test_a_cost_search_is_that_of_brute_force():
         ),
         (T | {"power": None, "half_width": 2}, "half_width"),
         (T | {"effect_se": 2}, "effect_se"),
-        (T | {"simulations": 100}, "simulations"),
         (T | {"solve_for": "p_value", "power": None, "n": 9}, "p_value"),
     ],
 )
-def test_a_pair_with_no_formula_is_refused_by_name(keys, partner):
-    first = refusal(given(keys) | {"looks": 2}).splitlines()[0].partition(": ")[2].partition(": ")[2]
-    assert "looks" in first and partner in first
+@pytest.mark.parametrize(("key", "value"), [("looks", 2), ("information", [0.4, 1])])
+def test_a_pair_with_no_formula_is_refused_by_name(keys, partner, key, value):
+    first, *_, remedy = refusal(given(keys) | {key: value}).splitlines()
+    first = first.partition(": ")[2].partition(": ")[2]
+    assert (key in first or "interim looks" in first) and partner in first and "Remove one of them" not in remedy
 
 
 def test_a_swept_partner_makes_only_its_own_rows_invalid():
@@ -162,8 +164,116 @@ def test_a_pilots_uncertainty_is_passed_by_with_a_note(tmp_path, caplog):
 def test_the_statement_gives_the_maximum_the_levels_and_the_expected_size():
     text = statement(**T, looks=3)
     assert all(
-        words in text for words in ("O'Brien", "0.000207, 0.012 and 0.0463", "up to 134", "90, 179 and 268", "214.9")
+        words in text for words in ("O'Brien", "0.000207, 0.01202 and 0.04626", "up to 134", "90, 179 and 268", "214.9")
     )
+    assert "No stop for futility" in text and f"With no interim analysis, {row(**T)['n_total']} subjects" in text
+
+
+def test_the_statement_of_futility_says_that_it_does_not_bind():
+    text = statement(**T, information=["50%", "100%"], futility="pocock", interim_p=0)
+    assert all(words in text for words in ("at 50% of", "not stop early for efficacy", "non-binding", "Pocock type."))
+    sized = T | {"solve_for": "power", "power": None, "n": 100}
+    fixed = f"would give a power of {100 * row(**sized)['power']:.1f}%"
+    assert fixed in statement(**sized, looks=3, futility_z=[0, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"information": [0.5, 0.4, 1]}, "must rise"),
+        ({"information": [0.5, 0.5, 1]}, "must rise"),
+        ({"information": [0.3, 0.6]}, "information: [0.3, 0.6, 1]"),
+        ({"information": [50, 100]}, "50%"),
+        ({"information": [0.5, 0.5000001, 1]}, "Remove one of those looks"),
+        ({"information": list(np.arange(1, 22) / 21)}, "limit of 20"),
+        ({"information": [0.5, 1], "looks": 2}, "conflicts"),
+        ({"boundary": "obrien_fleming"}, "boundary has no effect without looks"),
+        ({"futility": "pocock"}, "futility has no effect without looks"),
+        ({"interim_p": 0.001}, "interim_p has no effect without looks"),
+        ({"looks": 3, "boundary_gamma": -2}, "Add boundary: hwang_shih_decani"),
+        ({"looks": 3, "boundary": "hsd", "futility_gamma": 1}, "Add futility: hwang_shih_decani"),
+        ({"looks": 3, "boundary": "pocock", "interim_p": 0.001}, "conflicts"),
+        ({"looks": 3, "futility": "pocock", "futility_z": [0, 1]}, "conflicts"),
+        ({"looks": 3, "futility_z": [0]}, "needs 2"),
+        ({"looks": 3, "interim_p": [0.001, 0.01, 0.04]}, "needs 2"),
+        ({"looks": 3, "futility_z": [0, 2.6]}, "efficacy bound of 2.511"),
+        ({"looks": 3, "futility": "pocock", "solve_for": "power", "power": None, "n": 50}, "futility_z"),
+        ({"looks": 3, "binding_futility": True}, "never binds"),
+    ],
+)
+def test_bad_input_is_an_error_with_a_remedy(keys, words):
+    assert words in refusal(given(T | keys))
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"looks": 2, "futility_z": [2.5], "boundary": ["obrien_fleming", "pocock"]}, "not below the efficacy bound"),
+        ({"looks": 5, "boundary": "haybittle_peto", "alpha": [0.05, 0.005]}, "spend the whole"),
+        ({"looks": [3, 4], "futility_z": [0, 0.5]}, "which here is 3"),
+    ],
+)
+def test_a_plan_that_is_impossible_in_some_rows(keys, words):
+    good, bad = rows(**T, **keys)
+    assert (good["status"], bad["status"]) == ("ok", "invalid") and words in bad["message"]
+
+
+def test_scenarios_may_differ_in_every_key_of_their_looks():
+    plans = [
+        {"looks": 2, "interim_p": 0.001},
+        {"information": [0.2, 0.5, 0.7, 1], "boundary": "hwang_shih_decani", "futility_z": [-1, 0, 0.5]},
+        {"information": [0.5, 1], "futility": "pocock"},
+        {"looks": 3, "futility_z": [0, 0.5], "interim_p": [0, 0.01]},
+        {"alpha": 0.05},
+    ]
+    for among, keys in zip(rows(**T, scenarios=plans), plans, strict=True):
+        alone = row(**T, **keys)
+        assert {name: among[name] for name in alone} | {"row": 1} == alone
+        assert bool(among["boundary"]) == ("boundary" in alone)
+
+
+@pytest.mark.parametrize("keys", [{"boundary": "haybittle_peto"}, {"futility": "pocock"}, {"interim_p": 0.03}])
+def test_a_solved_level_gives_the_target(keys):
+    keys = T | {"n": 100, "looks": 3} | keys
+    found = row(**keys | {"solve_for": "alpha"})
+    bounds = {"futility": None, "futility_z": found["futility_z"]} if "futility" in keys else {}
+    again = row(**keys | {"solve_for": "power", "power": None, "alpha": found["alpha"]} | bounds)
+    assert again["power"] == pytest.approx(0.9, abs=1e-8)
+
+
+def test_survival_looks_come_when_their_share_of_the_events_is_expected():
+    keys = {"design": "survival", "medians": [12, 18], "accrual_time": 24, "loss": 0.1, "loss_time": 12}
+    found = row(**keys, solve_for="power", follow_up=12, group_sizes=[100, 200], information=[0.3, 0.8, 1])
+
+    def events(time):
+        hazards, lost = np.log(2) / np.array([12, 18]), -np.log(0.9) / 12
+        by_age = lambda age: ([100, 200] * hazards * np.exp(-(hazards + lost) * age)).sum()  # noqa: E731
+        return integrate.quad(lambda age: by_age(age) * min(time - age, 24) / 24, 0, time, points=[time - 24])[0]
+
+    assert [events(time) / events(36) for time in found["time_by_look"]] == pytest.approx([0.3, 0.8, 1])
+    assert "time_by_look" not in row(**T, looks=2)
+
+
+def test_the_report_and_the_workbook_have_a_line_for_each_look(tmp_path):
+    result = batchpower.run(T | {"name": "trial", "looks": [2, 3], "interim_p": 0, "futility": "pocock"})
+    found = rows(**T, looks=3, interim_p=0, futility="pocock")[0]
+    assert f"| 2 | 2 | 66.67% | {found['size_by_look'][1]} |  | 0 | {found['futility_z'][1]:.3f} |" in result.summary
+    result.write(tmp_path, "csv,xlsx,html")
+    assert (tmp_path / "study" / "trial.bounds.png").exists()
+    sheet = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")["trial looks"]
+    header, *lines = sheet.iter_rows(4, values_only=True)
+    last = [dict(zip(header, line, strict=True)) for line in lines[2:]]
+    assert [line["Size by look (subjects)"] for line in last] == found["size_by_look"]
+    assert [line["Efficacy bound (z)"] for line in last] == [None, None, pytest.approx(1.959964)]
+    assert [line["Futility bound (z)"] for line in last] == pytest.approx([*found["futility_z"], None])
+
+
+def test_a_bound_that_is_null_is_stored_and_checked(tmp_path):
+    spec = write(tmp_path, T | {"looks": 2, "interim_p": 0})
+    cli("run", spec, "--format", "csv", cwd=tmp_path)
+    stored = tmp_path / "outputs" / "study" / "two_sample.csv"
+    stored.write_text(stored.read_text().replace("[null, 1.95996398454]", "[null, 1.959963984541]"))
+    assert "null, 1.959963984541" in stored.read_text() and cli("check", spec, cwd=tmp_path).returncode == 0
 
 
 def test_ranks_must_be_able_to_reach_the_last_looks_level():

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from batchpower.arrays import Array, row_min, side_by_side, take
-from batchpower.core.model import Model, Moments, Studies, significant
+from batchpower.core.model import Model, Moments, Studies, normal_score, significant, stages
 from batchpower.inference import special
 from batchpower.inference.counts import likely_counts
 from batchpower.inference.hypotheses import Hypothesis
@@ -81,6 +81,12 @@ class CountedModel(Model):
 
     def sample(self, sizes: Array, rng: np.random.Generator, count: int) -> Studies:
         return self.studies(self.draw(sizes, rng, count), sizes)
+
+    def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
+        so_far = stages(sizes, reached)
+        counts = np.cumsum([self.draw(more[None], rng, count) for more in np.diff(so_far, axis=0, prepend=0)], axis=0)
+        tests = (self.studies(list(own), size[None])(null) for own, size in zip(counts, so_far, strict=True))
+        return side_by_side(map(normal_score, tests))
 
     def rejects(self, counts: Counts, hypothesis: Hypothesis, level: float, sizes: Array) -> Array:
         """Where the real test rejects. A model with an exact test of its own puts that here."""

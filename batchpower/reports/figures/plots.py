@@ -9,6 +9,7 @@ import numpy as np
 from batchpower.core.table import Row
 from batchpower.reports.digest import Digest
 from batchpower.reports.figures import canvas, single, survival
+from batchpower.reports.figures.bounds import bounds
 from batchpower.reports.figures.canvas import Drawn
 from batchpower.reports.figures.heat import heat_map
 from batchpower.reports.figures.palette import COLORS
@@ -181,6 +182,7 @@ def _fitted(digest: Digest) -> Drawn:
 _FIGURES: dict[str, Callable[[Digest], Drawn]] = {
     "curve": single.curve,
     "interval": single.interval,
+    "bounds": bounds,
     "frontier": _frontier,
     "fitted": _fitted,
     "survival": survival.curves,

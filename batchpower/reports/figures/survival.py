@@ -1,4 +1,4 @@
-"""The figures of a plan for a time to an event. Of a grid, they show the most demanding row."""
+"""The figures of a plan for a time to an event. Of a grid, they show one row."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,7 +8,7 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.figures import canvas
 from batchpower.reports.figures.canvas import Drawn
 from batchpower.reports.prose import numbers
-from batchpower.reports.prose.findings import row_settings
+from batchpower.reports.prose.findings import which_row
 from batchpower.spec.keys.columns import Column
 
 _FREE = Column("event_free", "number", "Free of the event", "", "power")
@@ -28,7 +28,7 @@ def _sheet(
     ax.set_xlim(left=0)
     canvas.label([ax], column.title, heights.title)
     figure.suptitle(title)
-    which = f"Shown: row {row['row']} ({row_settings(digest, row)})." if digest.analysis.grid.rows > 1 else ""
+    which = which_row(digest, row)
     canvas.footnote(figure, which)
     return figure, ax, which
 
@@ -39,14 +39,14 @@ def _groups(digest: Digest, values: Any) -> dict[str, Any]:
 
 
 def curves(digest: Digest) -> Drawn:
-    row = digest.extremes["hardest"][1]
+    row = digest.featured
     lines = _groups(digest, row["course"]().event_free)
     figure, _, which = _sheet(digest, row, "Assumed survival curves", "Time since entry", _FREE, lines)
     return figure, f"The share of each group that is free of the event, up to the longest follow-up. {which}"
 
 
 def events(digest: Digest) -> Drawn:
-    row = digest.extremes["hardest"][1]
+    row = digest.featured
     course = row["course"]()
     lines = _groups(digest, course.events) | {"Both": course.events.sum(axis=1)}
     title, heights = "Events expected over the study", digest.columns["expected_events"]

@@ -137,7 +137,7 @@ def vector_text(values: Array, quote: str = "") -> Piece:
 
 def _nested(values: Array) -> list[Piece]:
     if values.ndim == 1:
-        return [number_text(values)]
+        return [replaced(number_text(values), np.isinf(values), "null")]  # JSON has no infinity.
     pieces: list[Piece] = ["["]
     for position in range(values.shape[1]):
         pieces += ([", "] if position > 0 else []) + _nested(values[:, position])

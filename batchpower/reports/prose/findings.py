@@ -26,6 +26,11 @@ def row_settings(digest: Digest, row: Row) -> str:
     return "; ".join(stated(axis, row_label(axis, row)) for axis in axes)
 
 
+def which_row(digest: Digest, row: Row) -> str:
+    """For a table or a figure that shows one row of a grid."""
+    return f"Shown: row {row['row']} ({row_settings(digest, row)})." if digest.analysis.grid.rows > 1 else ""
+
+
 def finding(digest: Digest) -> tuple[str, str]:
     """An analysis's headline, and the sentences that follow it."""
     narrator, answer = Narrator(digest), digest.answer

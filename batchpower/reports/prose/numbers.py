@@ -152,6 +152,16 @@ def count(value: float, noun: str, plural: str = "") -> str:
     return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
 
 
+def level(value: float) -> str:
+    """A nominal level, with the digits that a charter needs."""
+    return _plain(value, 4 if value >= 0.001 else 3)
+
+
+def bound(value: float) -> str:
+    """A bound on z. A look that cannot stop has none."""
+    return "none" if math.isinf(value) else f"{round(value, 3) + 0.0:.3f}"
+
+
 _ESTIMATES = (
     "effect",
     "mean",
@@ -174,6 +184,8 @@ _STYLES: dict[str, Callable[[float], str]] = {
     "money": money,
     "power": power,
     "p": p_value,
+    "level": level,
+    "bound": bound,
     "fixed": lambda value: given(value) if value else "free",
     "code": lambda value: str(int(value)),
 }

@@ -41,10 +41,12 @@ def environment() -> jinja2.Environment:
         "rate",
         "with_unit",
         "hundredfold",
+        "level",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
         "in_sentence": lower,
         "attached": _attached,
+        "ceiling": math.ceil,
     }
     templates.globals |= {
         "number": numbers.number,
@@ -53,7 +55,11 @@ def environment() -> jinja2.Environment:
         "share": numbers.share,
         "beside": numbers.beside,
         "rate": numbers.rate,
+        "level": numbers.level,
+        "bound": numbers.bound,
+        "given": numbers.given,
         "exp": math.exp,
+        "infinity": math.inf,
     }
     return templates
 

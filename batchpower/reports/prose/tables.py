@@ -1,13 +1,17 @@
 """The tables of an analysis's narrative."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
+from batchpower.core.part import Detail
 from batchpower.core.table import Row
 from batchpower.reports.digest import Digest
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Grid, Heading, Paragraph, Part
+from batchpower.reports.prose.findings import which_row
 from batchpower.reports.views import axis_column, axis_label, is_numeric
 from batchpower.rows.layout import input_names
 from batchpower.spec.keys.columns import Column
@@ -16,6 +20,7 @@ from batchpower.spec.planning.grid import Axis
 
 _MOST_INPUT_COLUMNS = 5
 _MOST_LISTED = 8
+_MOST_LINES = 20
 # Search limits that are only their defaults say nothing about the study.
 _QUIET_DEFAULTS = ("min_n", "max_n", "multiplier", "overhead", "dropout_by")
 
@@ -116,13 +121,40 @@ def detail_tables(digest: Digest, rows: list[Row]) -> Iterator[Part]:
     if _unequal(solved, "enrolled_group_sizes"):
         yield from table("Dropout", plain("dropout", "n_total", "n_enrolled", "n_dropouts", "enrolled_group_sizes"))
     for detail in digest.details:
-        if detail.given in digest.columns and (setup.arms > 1 or detail not in digest.question.details):
+        if detail.line:
+            yield from _by_line(digest, detail, solved)
+        elif detail.given in digest.columns and (setup.arms > 1 or detail not in digest.question.details):
             units = digest.design.counting.units
             counted = units != "subjects" and detail in digest.question.details
             note = f"{detail.note} That rule and the balanced size count {units}." if counted else detail.note
             yield from table(detail.title, plain(*detail.columns), note)
     if "sim_power" in digest.columns:
         yield from table("Simulation check", plain("power", "sim_power", "sim_low", "sim_high", "sim_alpha"))
+
+
+def lines_of(row: Row, detail: Detail, columns: Sequence[Column]) -> list[list[float | None]]:
+    """Each line's number and values. A vector that is shorter than the others, or infinite there, has None."""
+    vectors = [[value if math.isfinite(value) else None for value in row[one.name] or ()] for one in columns]
+    return [list(line) for line in zip_longest(range(1, len(row[detail.given]) + 1), *vectors)]
+
+
+def _by_line(digest: Digest, detail: Detail, solved: list[Row]) -> Iterator[Part]:
+    """The lines of every row if they are few, and otherwise those of one."""
+    rows = [row for row in solved if len(row.get(detail.given) or ()) > 1]
+    few = sum(len(row[detail.given]) for row in rows) <= _MOST_LINES and len(solved) == digest.solved
+    if not rows:
+        return
+    rows = rows if few else [digest.featured if len(digest.featured.get(detail.given) or ()) > 1 else rows[0]]
+    columns = [digest.columns[name] for name in detail.columns if any(row.get(name) for row in rows)]
+    body = [
+        [str(row["row"]), str(number), *map(numbers.cell, values, columns)]
+        for row in rows
+        for number, *values in lines_of(row, detail, columns)
+    ]
+    header, start = ["Row", detail.line, *(column.title for column in columns)], int(len(rows) == 1)
+    yield Heading(detail.title)
+    yield Grid(header[start:], [line[start:] for line in body], [True] * len(header[start:]))
+    yield Paragraph(f"{detail.note} {which_row(digest, rows[0]) if start else ''}".strip(), style="note")
 
 
 def _unequal(rows: list[Row], name: str) -> bool:

@@ -126,7 +126,7 @@ def _close(stored: Any, fresh: Any) -> bool:
     if not isinstance(fresh, list):
         return (
             stored == fresh
-            if isinstance(fresh, int) and isinstance(stored, int)
+            if fresh is None or (isinstance(fresh, int) and isinstance(stored, int))
             else math.isclose(stored, fresh, rel_tol=RELATIVE)
         )
     return len(stored) == len(fresh) and all(map(_close, stored, fresh))

@@ -60,7 +60,8 @@ class Lineup:
             self.refusals.append(Refusal(part, self.blame(lacking[0]), part.needs[lacking[0]]))
             return
         if part.slot in _AROUND_THE_TEST and part.keeps is not None:
-            lost = {trait for trait in self.traits if trait.source == "test" and trait not in part.keeps}
+            kept = {*part.keeps, *(trait for trait, other in part.keeps_beside.items() if other in self.traits)}
+            lost = {trait for trait in self.traits if trait.source == "test" and trait not in kept}
             self._lost_by |= dict.fromkeys(lost, part)
             self.traits -= lost
         self.traits.update(part.offers)

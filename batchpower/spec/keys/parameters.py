@@ -28,6 +28,8 @@ CONTRAST_NAMES = (*POLYNOMIALS, "first_vs_rest", "last_vs_rest", "vs_control", "
 FREE = 0.0
 
 _LAYOUTS = ("2x2", "2x2x3", "2x3x3", "2x2x4", "3x3", "3x6x3", "4x4")
+_SPENDING = ("obrien_fleming", "pocock", "hwang_shih_decani")
+_SPENDING_NAMES = (("obf", "obrien_fleming"), ("hsd", "hwang_shih_decani"))
 _LARGEST_SIZE = 10**12
 _NOT_A_CHANGE = "For a reduction of that much, write relative_effect with a minus sign. A plain number gets no note."
 _NOT_A_SHARE = (
@@ -237,8 +239,30 @@ _TABLE = (
               "weakest", "each", choices=("each", "any", "all", "weakest"), role="planning",
               unused="if it matters"),
     Parameter("looks", "scalar", "whole", "Looks",
-              "Equally spaced analyses, the last included, at which the study may stop for efficacy. Sizes are then "
-              "the maximum.", "3", least=1, most=limits.LOOKS, role="planning", unused="never silent"),
+              "Equally spaced analyses, the last included, at which the study may stop. Sizes are then the maximum.",
+              "3", least=1, most=limits.LOOKS, role="planning", unused="never silent"),
+    Parameter("information", "vector", "number", "Information",
+              "In place of `looks`: each look's share of the final size, rising to 1.", "[50%, 75%, 100%]", above=0,
+              most=1, share=True, role="planning", style="share", unused="never silent"),
+    Parameter("boundary", "scalar", "word", "Efficacy boundary",
+              "How the looks share the significance level. The first three are spending functions.", "pocock",
+              "obrien_fleming", choices=(*_SPENDING, "obrien_fleming_classic", "pocock_classic", "haybittle_peto"),
+              role="planning", unused="never silent", spellings=(*_SPENDING_NAMES, ("peto", "haybittle_peto"))),
+    Parameter("boundary_gamma", "scalar", "number", "γ for efficacy",
+              "The parameter of `hwang_shih_decani`. The lower it is, the less is spent early.", "-2", -4, least=-40,
+              most=40, role="planning"),
+    Parameter("interim_p", "vector", "number", "Interim levels",
+              "In place of `boundary`: the nominal level of each interim look, two-sided if the test is, or one for "
+              "all. 0 is no stop for efficacy. The last look has what is left.", "0.001", least=0, below=1, share=True,
+              role="planning", unused="never silent"),
+    Parameter("futility", "scalar", "word", "Futility boundary",
+              "The function that spends β, which is 1 less the target `power`, on stops for futility. They never bind.",
+              "obrien_fleming", "none", choices=("none", *_SPENDING), role="planning", spellings=_SPENDING_NAMES),
+    Parameter("futility_gamma", "scalar", "number", "γ for futility", "The same parameter, for `futility`.", "-4", -2,
+              least=-40, most=40, role="planning"),
+    Parameter("futility_z", "vector", "number", "Futility bound (z)",
+              "In place of `futility`: the z below which each interim look stops, signed towards the alternative.",
+              "[0, 0.5]", least=-40, most=40, role="planning", style="bound", unused="never silent"),
     Parameter("simulations", "scalar", "whole", "Simulated studies",
               "Replicates for a Monte Carlo check of each row. By default, none.", "100000", least=0,
               most=100_000_000, role="planning"),
@@ -459,6 +483,7 @@ F_EFFECTS = ("cohens_f", "eta_squared", "f_squared")
 CONTRAST_KEYS = ("contrast", "time_contrast")
 # The sizes that `allocation` divides.
 TOTALS = ("n_total", "events")
+LOOK_KEYS = ("looks", "information")
 FAMILY_KEYS = ("adjust", "power_type")
 # These change the enrolment and no other result.
 ENROLMENT_KEYS = {"dropout", "dropout_by"}

@@ -67,6 +67,8 @@ class Rules:
     # A wrapper that leaves the test as it is keeps None, which stands for all.
     offers: tuple[Trait, ...] = ()
     keeps: tuple[Trait, ...] | None = ()
+    # Each of these it keeps only around a test that also has the other.
+    keeps_beside: Mapping[Trait, Trait] = field(default_factory=dict)
     needs: Mapping[Trait, str] = field(default_factory=dict)
     # What becomes of a row that lacks one. A part that stands `aside` is for other tests than the row's.
     otherwise: Literal["invalid", "caution", "aside"] = "invalid"
@@ -147,6 +149,7 @@ class DesignRules(Rules):
     `spec.pilot.estimates`. `sd_alone` says that an SD that is solved for needs no other key of the spread.
     `implies` has the keys that one of its `spellings` sets. `signposts` lead here from another design that was
     given one of its keys. The keys in `idle` are taken, but change nothing for the reason given.
+    What `accrues` towards its analysis is its subjects, unless it says otherwise.
     The catalogue fills in the `parts` and `questions` that can stand in a row of this design.
     """
 
@@ -162,6 +165,7 @@ class DesignRules(Rules):
     fixed_contrast: str = ""
     pilot: str = "pooled"
     sd_alone: bool = False
+    accrues: str = ""
     signposts: Mapping[str, str] = field(default_factory=dict)
     idle: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[Rules, ...] = ()

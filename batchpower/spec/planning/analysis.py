@@ -1,13 +1,15 @@
 """The plan of one analysis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from math import prod
 from typing import Any, NamedTuple
 
 from batchpower.arrays import Array
 from batchpower.spec.errors import Message
 from batchpower.spec.inputs import InputFile
 from batchpower.spec.keys.rules import QuestionRules
+from batchpower.spec.keys.traits import Trait
 from batchpower.spec.pilot.filling import Pilot
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
@@ -23,7 +25,7 @@ class Setup:
     of groups. `keys` are all that some row has, and `words` has every value of each word key. `supplied` are the keys
     that the question finds for some row, and `inherited` those that only `defaults` gave. `simulations` is the most
     that any row asks for. `pilot_effect` is the effect that a pilot gave, under its key. `control` is the place of
-    that group.
+    that group. `traits` are those of some row, and `axes` has the size and the keys of each swept axis.
     """
 
     name: str
@@ -46,11 +48,17 @@ class Setup:
     total_rule: str
     simulations: float
     pilot_effect: Mapping[str, Any]
+    traits: frozenset[Trait]
+    axes: tuple[tuple[int, frozenset[str]], ...]
     control: int = 0
 
     @property
     def has_terms(self) -> bool:
         return "term" in self.keys
+
+    def combinations(self, keys: Collection[str]) -> int:
+        """The most that the rows can have of these keys' values."""
+        return prod(size for size, own in self.axes if not own.isdisjoint(keys))
 
 
 class LateNote(NamedTuple):

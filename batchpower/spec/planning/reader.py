@@ -199,6 +199,8 @@ def _setup(
         total_rule=inputs.total_rule,
         simulations=max((count for count, _ in inputs.each("simulations")), default=0),
         pilot_effect={key: value for key, value in (pilot.keys if pilot else {}).items() if key in rules.effect.keys},
+        traits=frozenset(inputs.traits),
+        axes=tuple((axis.size, frozenset(axis.values)) for axis in grid.swept),
     )
 
 

@@ -15,6 +15,7 @@ _IRREGULAR = {
 }
 # A word that is often typed in the singular, and takes an s.
 _SINGULAR = ("patient", "participant", "subject", "volunteer", "student", "animal", "rat", "plot", "sample", "user")
+_ACCRUED = ("size_by_look", "expected_size", "expected_size_null")
 _COUNTS = ("n_total", "n_enrolled", "n_dropouts")
 
 
@@ -43,6 +44,7 @@ class Wording:
     estimated: frozenset[str]
     arm: str
     shown: dict[str, Column]
+    accrues: str
 
     @classmethod
     def of(cls, claims: Claims, keys: Collection[str], estimated: frozenset[str]) -> "Wording":
@@ -62,6 +64,7 @@ class Wording:
             estimated,
             rules.lengths["arm"] if rules.arms else "" if rules.lengths["arm"] == "one" else "group",
             _shown(claims),
+            rules.accrues or subjects,
         )
 
     @property
@@ -93,5 +96,7 @@ class Wording:
         unit = column.unit if not column.measured else self.unit if "sd" in name else self.effect_unit
         if name in _COUNTS and self.subjects != "subjects":
             unit = self.subjects
+        if name in _ACCRUED:
+            unit = self.accrues
         meaning = column.meaning.replace("contrast's", f"{self.noun}'s").replace("The contrast ", f"The {self.noun} ")
         return replace(column, label=label, meaning=meaning, unit=unit)

@@ -116,10 +116,11 @@ _ELSEWHERE = {
     "^(accrual|enrol+ment|recruitment)rate": "Give the time that entry takes, as accrual_time.",
     "^(total|study)(time|duration)$": "In design: survival, give accrual_time, and the rest of the time as follow_up.",
     "spearman|kendall": "design: correlation is Pearson's. Rank correlations are not available.",
-    "^boundary|futility|^interim|^information|spending": (
-        "`looks` gives equally spaced analyses with O'Brien-Fleming spending. Other boundaries, unequal looks and "
-        "futility are not available."
-    ),
+    "^(alpha)?spending|^sf[ul]$|^typeofdesign$": "Give the function as `boundary`, and that for β as `futility`.",
+    "^betaspending|^conditionalpower": "Give `futility` as a spending function, or each look's bound as futility_z.",
+    "binding": "Futility never binds, so the efficacy bounds hold even if it is ignored. Remove it.",
+    "^interim(s|analys[ie]s|looks?)?$|^kmax$": "Give `looks`, which counts the final analysis too.",
+    "^(timing|information(rates?|fractions?|times?))$": "Write them as information, which ends in 1.",
     "wilcoxon|mannwhitney|ranksum|signedrank": (
         "For Wilcoxon's tests, use design: two_sample, one_sample or paired, with test: rank."
     ),

@@ -18,6 +18,7 @@ from batchpower.reports.digest import Digest
 from batchpower.reports.formats.office import Insert, repack
 from batchpower.reports.formats.workbook import bulk, cells
 from batchpower.reports.formats.workbook.cross_table import add_cross_table
+from batchpower.reports.formats.workbook.lines import add_lines
 from batchpower.reports.formats.workbook.spool import Held, Spool, in_temporary_folder
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Report
@@ -35,7 +36,7 @@ class WorkbookWriter:
     @in_temporary_folder()
     def __init__(self, *, every_row: bool) -> None:
         self.book, self.every_row = Workbook(write_only=True), every_row
-        self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 13, 13, 26))
+        self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 13, 13, 26, 26))
         self.closing = {
             "Statements": cells.add_sheet(self.book, "Statements", (28, 11, 130), frozen="A2"),
             "Columns": cells.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
@@ -81,8 +82,8 @@ class WorkbookWriter:
     @in_temporary_folder()
     def _draft(self, report: Report, digests: Sequence[Digest]) -> io.BytesIO:
         """The workbook without its data rows. openpyxl holds each sheet in a temporary file until it is saved."""
-        crosses = {d.analysis.name: add_cross_table(self.book, d) for d in digests if len(d.analysis.grid.swept) > 1}
-        self._write_overview(report, digests, crosses)
+        further = {digest.analysis.name: self._further_sheets(digest) for digest in digests}
+        self._write_overview(report, digests, further)
         statements = [
             row
             for section in report.sections
@@ -96,7 +97,7 @@ class WorkbookWriter:
         _write_list(self.closing["References"], ("Source", "Reference"), report.references)
         order = [self.overview]
         for name in (digest.analysis.name for digest in digests):
-            order += self.data.get(name, []) + ([crosses[name]] if name in crosses else [])
+            order += self.data.get(name, []) + list(further[name].values())
         for position, sheet in enumerate([*order, *self.closing.values()]):
             self.book._sheets.insert(position, self.book._sheets.pop(self.book._sheets.index(sheet)))
         self.book.properties.title, self.book.properties.creator = report.title, "batchpower"
@@ -105,7 +106,13 @@ class WorkbookWriter:
         self.book.save(draft := io.BytesIO())
         return draft
 
-    def _write_overview(self, report: Report, digests: Sequence[Digest], crosses: dict[str, Any]) -> None:
+    def _further_sheets(self, digest: Digest) -> dict[str, Any]:
+        """By the text of their links."""
+        sheets = {"Cross-table and chart": add_cross_table(self.book, digest)} if digest.analysis.grid.swept[1:] else {}
+        sheets |= {detail.title: add_lines(self.book, digest, detail) for detail in digest.details if detail.line}
+        return {title: sheet for title, sheet in sheets.items() if sheet}
+
+    def _write_overview(self, report: Report, digests: Sequence[Digest], further: dict[str, dict[str, Any]]) -> None:
         sheet = self.overview
         sheet.sheet_view.showGridLines = False
         for row in ([cells.cell(sheet, report.title, "title")], [cells.cell(sheet, report.byline, "note")], []):
@@ -129,7 +136,7 @@ class WorkbookWriter:
                 cells.cell(sheet, value, "wrap", "#,##0")
                 for value in (section.subject, headline, rows, digest.unsolved)
             ]
-            line += [cells.link(sheet, "Cross-table and chart", crosses[name])] if name in crosses else []
+            line += [cells.link(sheet, title, target) for title, target in further[name].items()]
             sheet.append(line + [cells.link(sheet, f"Rows continue: {more.title}", more) for more in continued])
         sheet.append([])
         for title, target in self.closing.items():

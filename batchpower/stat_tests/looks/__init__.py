@@ -1,0 +1,1 @@
+"""Interim looks, around any test whose power is a formula."""
