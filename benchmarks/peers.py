@@ -13,10 +13,13 @@ import pandas as pd
 _R_PROGRAM = """
 suppressMessages(library({package}))
 rows <- read.csv(file("stdin"))
+{before}
 solve <- function({columns}) {size}
 seconds <- system.time(n <- with(rows, mapply(solve, {columns})))[["elapsed"]]
 cat(sprintf("%.12g", c(seconds, n)), sep = "\\n")
 """
+_PLAN = 'getDesignGroupSequential(kMax = 3, typeOfDesign = "asOF", sided = 2, alpha = {}, beta = 0.2)'
+_WITH_LOOKS = "getSampleSizeMeans({}, alternative = effect, stDev = sd)$maxNumberOfSubjects / 2"
 
 
 class PeerRun(NamedTuple):
@@ -76,6 +79,15 @@ def r_survival(rows: pd.DataFrame) -> PeerRun | None:
     return _in_r("rpact", size, rows[["control_median", "hazard_ratio", "accrual_time", "follow_up", "target_power"]])
 
 
+def r_looks(rows: pd.DataFrame) -> PeerRun | None:
+    """The bounds are found once, and are not timed."""
+    return _in_r("rpact", _WITH_LOOKS.format("shared"), rows[["effect", "sd"]], f"shared <- {_PLAN.format(0.05)}")
+
+
+def r_own_bounds(rows: pd.DataFrame) -> PeerRun | None:
+    return _in_r("rpact", _WITH_LOOKS.format(_PLAN.format("alpha")), rows[["effect", "sd", "alpha"]])
+
+
 def r_correlation(rows: pd.DataFrame) -> PeerRun | None:
     """Its power is an approximation."""
     return _in_r("pwr", "pwr.r.test(r = correlation, power = target_power)$n", rows[["correlation", "target_power"]])
@@ -87,9 +99,9 @@ def r_powertost(rows: pd.DataFrame) -> PeerRun | None:
     return _in_r("PowerTOST", size, rows[["cv", "ratio", "target_power"]])
 
 
-def _in_r(package: str, size: str, rows: pd.DataFrame) -> PeerRun | None:
+def _in_r(package: str, size: str, rows: pd.DataFrame, before: str = "") -> PeerRun | None:
     """None if R or the package is not installed."""
-    program = _R_PROGRAM.format(package=package, size=size, columns=", ".join(rows.columns))
+    program = _R_PROGRAM.format(package=package, size=size, before=before, columns=", ".join(rows.columns))
     if not shutil.which("Rscript"):
         return None
     done = subprocess.run(["Rscript", "-e", program], input=rows.to_csv(), capture_output=True, text=True)

@@ -16,6 +16,7 @@ Keys = dict[str, Any]
 
 _RUNS = 5
 _ENOUGH_SECONDS = 1
+_CACHING = ("batchpower.inference.", "batchpower.stat_tests.looks.")
 
 
 def sweep(low: float = 0.5, high: float = 5, count: int = 10_000) -> Keys:
@@ -55,6 +56,9 @@ _SURVIVAL = _simple(
 )
 _RATES = _simple("rates", **_RATIOS, control_rate=2, dispersion=0.5, rate_ratio=sweep(0.1, 0.81))
 _CORRELATION = _simple("correlation", **_RATIOS, correlation=sweep(0.14, 0.9))
+_LOOKS = _simple("two_sample", looks=3)
+_FUTILITY: Keys = {"futility": "obrien_fleming"}
+_OWN_BOUNDS = _LOOKS | {"sd": 2, "alpha": sweep(0.01, 0.1, 1000)}
 
 # Each kind's name, and the keys in which it differs from TWO_SIDED. None leaves a key out.
 KINDS: list[tuple[str, Keys]] = [
@@ -108,6 +112,11 @@ KINDS: list[tuple[str, Keys]] = [
     ("`survival` by `lakatos`", _SURVIVAL | {"method": "lakatos"}),
     ("`correlation`", _CORRELATION),
     ("`correlation`, against a null of 0.1", _CORRELATION | {"null_value": 0.1, "correlation": sweep(0.24, 0.9)}),
+    ("three looks", _LOOKS),
+    ("five looks, with futility", _LOOKS | _FUTILITY | {"looks": 5}),
+    ("three looks, in `survival`", _SURVIVAL | {"looks": 3}),
+    ("three looks, each row with its own bounds", _OWN_BOUNDS),
+    ("the same, with futility", _OWN_BOUNDS | _FUTILITY),
     ("`solve_for: power`", _SIZED | {"solve_for": "power", "power": None}),
     ("`solve_for: effect`", _SIZED | {"solve_for": "effect", "effect": None}),
     ("`solve_for: sd`", _SIZED | {"solve_for": "sd", "sd": None, "effect": sweep()}),
@@ -120,7 +129,7 @@ KINDS: list[tuple[str, Keys]] = [
 
 def _forget() -> None:
     """Empty the caches of critical values and tables, which a user's one run would have to fill."""
-    for module in [module for name, module in sys.modules.items() if name.startswith("batchpower.inference.")]:
+    for module in [module for name, module in sys.modules.items() if name.startswith(_CACHING)]:
         for value in vars(module).values():
             if hasattr(value, "cache_clear"):
                 value.cache_clear()
@@ -149,6 +158,8 @@ def row_ratios() -> Iterator[Measure]:
     yield _against("`proportions`, against R's `power.prop.test`", _SHARES, peers.r_proportions, "n")
     yield _against("`rates`, against R's rpact", _RATES, peers.r_rates, "n")
     yield _against("`survival`, against R's rpact", _SURVIVAL, peers.r_survival, "events")
+    yield _against("three looks, against R's rpact", _LOOKS, peers.r_looks, "n")
+    yield _against("three looks with their own bounds, against R's rpact", _OWN_BOUNDS, peers.r_own_bounds, "n")
     yield _against("`correlation`, against R's `pwr.r.test`", _CORRELATION, peers.r_correlation, "n")
 
 
