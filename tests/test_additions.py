@@ -68,7 +68,7 @@ def test_the_designs_size_and_effect():
 
 def test_the_design_has_words_and_looks():
     text = statement(**COUNTS, solve_for="sample_size", effect=0.5, power=0.8, looks=3)
-    assert "Poisson counts that average 2" in text and "0.000207, 0.012 and 0.0463" in text
+    assert "Poisson counts that average 2" in text and "0.000207, 0.01202 and 0.04626" in text
 
 
 def test_a_wrapper_with_only_a_power_gets_every_search():

@@ -79,7 +79,7 @@ THOROUGH = {
 ENOUGH = 4
 # A statement gives these keys by way of a column that is worked out from them.
 SAID_AS = {"mean": "effect", "control_proportion": "proportions", "risk_ratio": "proportions"}
-SAID_AS |= {"control_median": "medians"}
+SAID_AS |= {"control_median": "medians", "looks": "information"}
 OTHER_SCENARIOS = [
     *[{"dropout": 0.2}, {"overhead": 50}, {"looks": 2}, {"effect_se": 0.1}, {"test": "z"}, {"alpha": 0.01}],
     *[{"effect": 0.3}, {"cohens_d": 0.7}, {"cohens_f": 0.4}, {"variance": 5}, {"layout": "3x3"}, {"slope": 0.5}],
