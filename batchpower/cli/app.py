@@ -109,7 +109,7 @@ def check(specs: tuple[Path, ...], directory: Path, jobs: int | None, scheduler:
     from batchpower.cli.studies import load_studies
 
     studies = load_studies(specs, max_rows)
-    from batchpower.cli.solving import check_studies
+    from batchpower.cli.checking import check_studies
 
     sys.exit(check_studies(studies, directory, jobs, scheduler))
 

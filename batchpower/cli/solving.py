@@ -1,4 +1,4 @@
-"""The commands that solve studies: `run` and `check`."""
+"""The command that solves studies and writes their files: `run`."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
@@ -13,10 +13,7 @@ from batchpower.pipeline import choose_painter, choose_runner, solve_study
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.output import Output
 from batchpower.reports.prose import numbers
-from batchpower.reports.store import comparison
-from batchpower.reports.store.manifest import listed_files
-from batchpower.reports.writer import Written, table_path, write_study
-from batchpower.rows.layout import column_name, table_columns
+from batchpower.reports.writer import Written, write_study
 from batchpower.rows.timing import timed
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
@@ -42,7 +39,7 @@ def run_studies(
         note_time(study, asked or study.formats)
     status = 0
     with ExitStack() as stack:
-        runner = _start(stack, studies, jobs, scheduler)
+        runner = start_runner(stack, studies, jobs, scheduler)
         painter = stack.enter_context(closing(choose_painter(studies, jobs, here=True)))
         for study, output in zip(studies, outputs, strict=True):
             with progress(study, output, quiet) as bar, timed(study, asked or study.formats, complain):
@@ -62,49 +59,7 @@ def run_studies(
     return status
 
 
-def check_studies(studies: list[Study], directory: Path, jobs: int | None, scheduler: str | None) -> int:
-    for study in studies:
-        note_time(study)
-    status = 0
-    with ExitStack() as stack:
-        runner = _start(stack, studies, jobs, scheduler)
-        for study in studies:
-            with timed(study, None, complain):
-                status |= _differs(study, runner, directory / study.stem)
-    say(
-        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. "
-        "Sizes and text must be equal."
-    )
-    return status
-
-
-def _differs(study: Study, runner: Runner, folder: Path) -> bool:
-    differs = False
-    for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
-        analysis = study.analyses[position]
-        path, given = table_path(folder, analysis, "csv"), {column_name(key) for key in study.given[analysis.name]}
-        found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks), given)
-        _show_differences(path, found)
-        differs |= bool(found)
-    made = {table_path(folder, analysis, "csv") for analysis in study.analyses}
-    for path in (folder / name for name in listed_files(folder)):
-        if path.suffix == ".csv" and path not in made:
-            say(f"{path}: DIFFERS\n  the spec no longer has this analysis")
-            differs = True
-    return differs
-
-
-def _show_differences(path: Path, found: comparison.Differences) -> None:
-    say(f"{path}: {'DIFFERS' if found else 'agrees'}")
-    for line in (*found.faults, *found.cells):
-        say(f"  {line}")
-    if found.count > len(found.cells):
-        say(f"  {found.count:,} cells in all: " + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items()))
-    if found.added:
-        say(f"  new since the file was stored, and not compared: {', '.join(found.added)}")
-
-
-def _start(stack: ExitStack, studies: list[Study], jobs: int | None, scheduler: str | None) -> Runner:
+def start_runner(stack: ExitStack, studies: list[Study], jobs: int | None, scheduler: str | None) -> Runner:
     if scheduler is None:
         return stack.enter_context(choose_runner(studies, jobs))
     from batchpower.engine.cluster import cluster

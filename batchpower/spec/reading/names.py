@@ -117,7 +117,11 @@ _ELSEWHERE = {
     "^(total|study)(time|duration)$": "In design: survival, give accrual_time, and the rest of the time as follow_up.",
     "spearman|kendall": "design: correlation is Pearson's. Rank correlations are not available.",
     "^(alpha)?spending|^sf[ul]$|^typeofdesign$": "Give the function as `boundary`, and that for β as `futility`.",
-    "^betaspending|^conditionalpower": "Give `futility` as a spending function, or each look's bound as futility_z.",
+    "^betaspending": "Give `futility` as a spending function, or each look's bound as futility_z.",
+    "^conditionalpower|^futility(p|hr|ratio|effect)$": (
+        "Give each look's bound as futility_z: the estimate's distance from the null in standard errors. 0 is a "
+        "one-sided p of 0.5. batchpower has no conditional power."
+    ),
     "binding": "Futility never binds, so the efficacy bounds hold even if it is ignored. Remove it.",
     "^interim(s|analys[ie]s|looks?)?$|^kmax$": "Give `looks`, which counts the final analysis too.",
     "^(timing|information(rates?|fractions?|times?))$": "Write them as information, which ends in 1.",

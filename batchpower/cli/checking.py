@@ -1,0 +1,59 @@
+"""The command that holds stored results against their spec: `check`."""
+
+from contextlib import ExitStack
+from itertools import groupby
+from pathlib import Path
+
+from batchpower.cli.console import complain, say
+from batchpower.cli.solving import start_runner
+from batchpower.cli.studies import note_time
+from batchpower.engine.ordered import Runner
+from batchpower.pipeline import solve_study
+from batchpower.reports.store import comparison
+from batchpower.reports.store.manifest import listed_files
+from batchpower.reports.writer import table_path
+from batchpower.rows.layout import column_name, table_columns
+from batchpower.rows.timing import timed
+from batchpower.spec.study import Study
+
+
+def check_studies(studies: list[Study], directory: Path, jobs: int | None, scheduler: str | None) -> int:
+    for study in studies:
+        note_time(study)
+    status = 0
+    with ExitStack() as stack:
+        runner = start_runner(stack, studies, jobs, scheduler)
+        for study in studies:
+            with timed(study, None, complain):
+                status |= _differs(study, runner, directory / study.stem)
+    say(
+        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. "
+        "Sizes and text must be equal."
+    )
+    return status
+
+
+def _differs(study: Study, runner: Runner, folder: Path) -> bool:
+    differs = False
+    for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
+        analysis = study.analyses[position]
+        path, given = table_path(folder, analysis, "csv"), {column_name(key) for key in study.given[analysis.name]}
+        found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks), given)
+        _show_differences(path, found)
+        differs |= bool(found)
+    made = {table_path(folder, analysis, "csv") for analysis in study.analyses}
+    for path in (folder / name for name in listed_files(folder)):
+        if path.suffix == ".csv" and path not in made:
+            say(f"{path}: DIFFERS\n  the spec no longer has this analysis")
+            differs = True
+    return differs
+
+
+def _show_differences(path: Path, found: comparison.Differences) -> None:
+    say(f"{path}: {'DIFFERS' if found else 'agrees'}")
+    for line in (*found.faults, *found.cells):
+        say(f"  {line}")
+    if found.count > len(found.cells):
+        say(f"  {found.count:,} cells in all: " + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items()))
+    if found.added:
+        say(f"  new since the file was stored, and not compared: {', '.join(found.added)}")
