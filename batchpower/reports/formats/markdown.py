@@ -29,10 +29,7 @@ def render(report: Report) -> str:
             *filter(None, map(_part, section.parts)),
         ]
     if report.references:
-        blocks += [
-            "## References",
-            "\n".join(f"- **{escape(name)}.** {escape(text)}" for name, text in report.references),
-        ]
+        blocks += ["## References", _part(Bullets([text for _, text in report.references]))]
     if appendix := report.appendix:
         blocks += [f"## {APPENDIX}", *map(_part, appendix)]
     return "\n\n".join(blocks) + "\n"

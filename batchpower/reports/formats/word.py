@@ -55,8 +55,8 @@ def write(report: Report, path: Path) -> None:
             _add(document, part)
     if report.references:
         document.add_heading("References", 1)
-    for name, text in report.references:
-        _add(document, Paragraph(text, f"{name}."))
+    for _, text in report.references:
+        _add(document, Paragraph(text))
     if appendix := report.appendix:
         document.add_heading(APPENDIX, 1).paragraph_format.page_break_before = True
     for part in appendix:
