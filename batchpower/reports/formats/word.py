@@ -40,6 +40,7 @@ def write(report: Report, path: Path) -> None:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
     normal = document.styles["Normal"]
     normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Calibri", Pt(10.5), Pt(7)
+    _number_pages(page.footer.paragraphs[0])
     document.add_heading(report.title, 0)
     _add(document, Paragraph(report.byline, style="note"))
     if len(report.sections) > 1:
@@ -64,6 +65,13 @@ def write(report: Report, path: Path) -> None:
     buffer = io.BytesIO()
     document.save(buffer)
     repack(buffer, path)
+
+
+def _number_pages(footer: Any) -> None:
+    footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    field = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
+    field.append(footer.add_run("1")._r)
+    footer._p.append(field)
 
 
 def _add(document: Any, part: Part) -> None:
