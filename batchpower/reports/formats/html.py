@@ -2,7 +2,7 @@
 
 import base64
 
-from batchpower.reports.prose.content import Report
+from batchpower.reports.prose.content import APPENDIX, Report
 from batchpower.reports.prose.phrases import environment
 
 
@@ -14,6 +14,7 @@ def render(report: Report, *, embedded: bool = False) -> str:
         .render(
             report=report,
             embedded=embedded,
+            appendix_title=APPENDIX,
             kind=lambda part: type(part).__name__,
             embed=lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
         )
