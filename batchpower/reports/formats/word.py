@@ -125,6 +125,10 @@ def _add_table(document: Any, grid: Grid) -> None:
     table = document.add_table(rows=0, cols=len(grid.header), style="Light List Accent 1")
     table.autofit = False
     widths, scale = _widths(grid)
+    margins = OxmlElement("w:tblCellMar")
+    for side in ("w:left", "w:right"):
+        margins.append(OxmlElement(side, {qn("w:w"): str(Mm(1.9 * scale).twips), qn("w:type"): "dxa"}))
+    table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, need in zip(table.columns, widths, strict=True):
         column.width = Mm(need)
     for position, texts in enumerate((grid.header, *grid.rows)):
