@@ -22,6 +22,11 @@ class _Store:
     deferred: list[tuple[str, Array, Rows]] = field(default_factory=list)
 
 
+def _joined(earlier: str, new: str) -> str:
+    """Two cautions that end in one remedy give it once."""
+    return f"{earlier.removesuffix(' ' + new.rpartition('. ')[2])} {new}".strip()
+
+
 class Results:
     """Collects results. A `part` is a view of some rows that writes into the same store.
 
@@ -63,9 +68,7 @@ class Results:
         arguments = [spread(values, len(self))[local] for values in numbers]
         samples, inverse = distinct_rows([earlier, *arguments])
         known = list(store.messages)
-        texts = (
-            f"{known[earlier[i]]} {template.format(*(values[i] for values in arguments))}".strip() for i in samples
-        )
+        texts = (_joined(known[earlier[i]], template.format(*(values[i] for values in arguments))) for i in samples)
         store.message[rows] = np.array([store.messages.setdefault(text, len(store.messages)) for text in texts])[
             inverse
         ]

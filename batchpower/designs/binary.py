@@ -105,7 +105,7 @@ class BinaryDesign(Outcome):
             return
         first = members_of(problem.plain, Directed)[0].first_sizes(problem.sizes)
         results.caution(
-            ~few & (expected * row_max(first / problem.sizes) < min(enough, _FEWEST) - 1e-9),
+            ((share := row_max(first / problem.sizes)) < 1) & (expected * share < min(enough, _FEWEST) - 1e-9),
             f"{who} expects fewer than {_FEWEST} {what} by the first analysis, so the chances of stopping are rough."
             + self.how_to_check(problem),
         )

@@ -104,7 +104,7 @@ class Rates(Outcome):
         )
         first = members_of(problem.plain, Directed)[0].first_sizes(sizes)
         results.caution(
-            early := ~few & (first[:, 0] < sizes[:, 0]) & (row_min(means * first) < _ENOUGH_AT_FIRST - 1e-9),
+            early := (first[:, 0] < sizes[:, 0]) & (row_min(means * first) < _ENOUGH_AT_FIRST - 1e-9),
             f"A group expects fewer than {_ENOUGH_AT_FIRST} events by the first analysis, so the chances of stopping "
             "are rough.",
         )

@@ -185,10 +185,11 @@ class Followed(Design):
         for rows, message in ((tests_one, _FLATTERS), (~tests_one, _FLATTERS_MARGIN)):
             problem.caution_flattered(rows & (model.method != "lakatos"), message, FLATTERY, method="lakatos")
         if "events" in block:
+            results.tell(surplus=1.0 * (surplus := block["expected_events"] > 1.05 * block["events"] + 2))
             results.caution(
-                block["expected_events"] > 1.05 * block["events"] + 2,
-                "The power is that of all {:,.0f} expected events. A study that ends at the {:,.0f} that are needed "
-                "has only the target power.",
+                surplus,
+                "The power is that of all {:,.0f} expected events, as is every time and chance. A study that ends at "
+                "the {:,.0f} that are needed has only the target power.",
                 block["expected_events"],
                 block["events"],
             )

@@ -263,7 +263,7 @@ def test_the_report_and_the_workbook_have_a_line_for_each_look(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "study" / "results.xlsx")["trial looks"]
     header, *lines = sheet.iter_rows(4, values_only=True)
     last = [dict(zip(header, line, strict=True)) for line in lines[2:]]
-    assert [line["Size by look (subjects)"] for line in last] == found["size_by_look"]
+    assert [line["Total by then (subjects)"] for line in last] == found["size_by_look"]
     assert [line["Efficacy bound (z)"] for line in last] == [None, None, pytest.approx(1.959964)]
     assert [line["Futility bound (z)"] for line in last] == pytest.approx([*found["futility_z"], None])
 
@@ -303,3 +303,42 @@ def test_a_test_that_cannot_yet_reject_gains_no_power_on_the_far_side(keys):
     assert all(found["power"] < 0.01 for found in rows(**keys, solve_for="power", n=12))
     fixed, looked = rows(**keys, solve_for="sample_size", power=0.8)
     assert fixed["n"] <= looked["n"] < 1.05 * fixed["n"]
+
+
+def test_looks_that_alone_reach_the_target_leave_no_level_to_find():
+    found = row(
+        design="two_sample", solve_for="alpha", effect=4, sd=10, power=0.9, looks=3, boundary="peto", n_total=800
+    )
+    assert found["status"] == "unattainable" and "interim looks alone" in found["message"]
+
+
+def test_a_first_look_that_cannot_stop_has_its_own_caution():
+    """With 23 subjects z is at most √(23·0.2/0.8) = 2.40, and the bound is 2.96."""
+    keys = {"proportion": 0.99, "null_value": 0.8, "alternative": "greater", "alpha": 0.025, "n_total": 45}
+    message = row(design="one_proportion", solve_for="power", looks=2, **keys)["message"]
+    assert "chances of stopping are rough" in message and message.count("simulations") == 1
+
+
+def test_surplus_events_do_not_pair_the_needed_events_with_the_times_of_the_expected():
+    keys = {"hazard_ratio": 0.7, "control_median": 12, "accrual_time": 24, "follow_up": 12, "min_n": 400}
+    text = statement(design="survival", solve_for="sample_size", power=0.9, looks=3, **keys)
+    assert "shares of all 534 expected events" in text and "112" not in text
+
+
+def test_looks_that_more_than_double_the_size_say_by_how_much():
+    keys = {"effect": 4, "sd": 10, "power": 0.9, "looks": 3, "futility_z": [1.5, 2.4]}
+    assert "add 370 (139.1%) to the maximum" in statement(design="two_sample", solve_for="sample_size", **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "note"),
+    [
+        ({"looks": 2, "futility_z": [0], "effect": [-1, 4]}, "each row takes its own side as efficacy"),
+        ({"looks": 2, "interim_p": 0}, "no interim look can stop"),
+        ({"scenarios": [{"boundary": "pocock"}, {"looks": 3}]}, "this scenario does not use it"),
+        ({"scenarios": [{"futility": "pocock"}, {"looks": 3}]}, "this scenario does not use it"),
+    ],
+)
+def test_a_plan_that_may_mislead_has_a_note(keys, note, caplog):
+    batchpower.solve(**{"design": "two_sample", "solve_for": "sample_size", "effect": 4, "sd": 10, "power": 0.9} | keys)
+    assert note in caplog.text

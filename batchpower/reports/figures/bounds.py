@@ -32,6 +32,7 @@ def bounds(digest: Digest) -> Drawn:
             if not (series and value == upper[-1]):
                 place = {"xytext": (0, -15 if series else 8), "textcoords": "offset points", "ha": "center"}
                 ax.annotate(f"{value:.2f}", (size, value), color=COLORS[series], size=9, **place)
+    ax.lines[0].set_zorder(3)  # The last look has one bound, which is that for efficacy.
     canvas.legend(figure, list(lines), "", ax.lines)
     ax.axhline(0, color="black", linewidth=0.6)
     ax.margins(y=0.15)

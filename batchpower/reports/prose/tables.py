@@ -147,7 +147,7 @@ def _by_line(digest: Digest, detail: Detail, solved: list[Row]) -> Iterator[Part
     rows = rows if few else [digest.featured if len(digest.featured.get(detail.given) or ()) > 1 else rows[0]]
     columns = [digest.columns[name] for name in detail.columns if any(row.get(name) for row in rows)]
     body = [
-        [str(row["row"]), str(number), *map(numbers.cell, values, columns)]
+        [str(row["row"]), str(number), *map(_exact_cell, values, columns)]
         for row in rows
         for number, *values in lines_of(row, detail, columns)
     ]
@@ -155,6 +155,11 @@ def _by_line(digest: Digest, detail: Detail, solved: list[Row]) -> Iterator[Part
     yield Heading(detail.title)
     yield Grid(header[start:], [line[start:] for line in body], [True] * len(header[start:]))
     yield Paragraph(f"{detail.note} {which_row(digest, rows[0]) if start else ''}".strip(), style="note")
+
+
+def _exact_cell(value: float | None, column: Column) -> str:
+    """A look that cannot stop has a chance of 0, and not merely a small one."""
+    return "0" if value == 0 else numbers.cell(value, column)
 
 
 def _unequal(rows: list[Row], name: str) -> bool:

@@ -146,7 +146,7 @@ class Claims:
             for position, words in _distinct_words(scenarios, pattern, self._choosing) if scenarios else [(0, {})]:
                 chosen = {key: [words[key]] if key in words else self._shared_words(key) for key in self._choosing}
                 lineups = self._lineups([pattern.keys], _terms(inputs, self.rules, pattern), chosen)
-                plain = {key for key, word in words.items() if key not in weighty or word == PARAMETERS[key].default}
+                plain = {key for key, word in words.items() if _goes_unsaid(key, word)}
                 own = pattern.own.intersection(inputs.places) - plain
                 for key in sorted((own | (weighty & pattern.keys) - pattern.own - {*FAMILY_KEYS}) - noted):
                     typed = key in own or key not in inputs.inherited
@@ -170,6 +170,10 @@ class Claims:
     def accompanied(self, key: str, pattern: Pattern) -> bool:
         companions = self.companions(key)
         return not companions or not pattern.keys.union(*self.supplied(pattern)).isdisjoint(companions)
+
+
+def _goes_unsaid(key: str, word: str) -> bool:
+    return PARAMETERS[key].unused in ("", "note") or word == PARAMETERS[key].default
 
 
 def _refused_for(key: str, lineup: Lineup, typed: bool) -> bool:

@@ -15,6 +15,10 @@ from batchpower.spec.reading.numerals import show
 from batchpower.stat_tests.looks.stopping import PLAN_KEYS, plans_of, reject_impossible
 
 _EXAMPLE = "For example, information: [50%, 75%, 100%]"
+_NO_EFFECT = {
+    **dict.fromkeys(("effect", "cohens_d", "relative_effect", "slope"), 0),
+    **dict.fromkeys(("ratio", "risk_ratio", "odds_ratio", "rate_ratio", "hazard_ratio"), 1),
+}
 
 
 def check_looks(inputs: Inputs, log: Log) -> None:
@@ -24,12 +28,26 @@ def check_looks(inputs: Inputs, log: Log) -> None:
             log.error(place, f"information {fault[0]}", fault[1])
     if inputs.words("futility") - {"none"} and "target" not in inputs.question.roles:
         message = f"futility by spending needs a target power, which solve_for: {inputs.question.name} does not have"
-        remedy = "Give the bounds as futility_z. Solving for sample_size gives those of a spending function."
+        remedy = "Give futility_z, which solving for sample_size can supply. Or write futility: none here."
         log.error(inputs.places["futility"], message, remedy)
     if len(log.errors) == errors:
         _check_lengths(inputs, log)
     if len(log.errors) == errors:
         _check_futility_bounds(inputs, log)
+        _note_slips(inputs, log)
+
+
+def _note_slips(inputs: Inputs, log: Log) -> None:
+    futile = "futility_z" in inputs or inputs.words("futility") - {"none"}
+    if not futile and "interim_p" in inputs and not any(max(levels) for levels, _ in inputs.each("interim_p")):
+        log.note(inputs.places["interim_p"], "no interim look can stop the study", "Add futility or futility_z.")
+    if not futile or inputs.words("alternative", "two-sided").isdisjoint({"two-sided", "one-sided"}):
+        return
+    for key, none in _NO_EFFECT.items():
+        values = [value for value, _ in inputs.each(key)]
+        if values and min(values) < none < max(values):
+            message = f"{key} lies on both sides of no effect, and each row takes its own side as efficacy"
+            log.note(inputs.places[key], message, "To hold the direction, use alternative: less or greater.")
 
 
 def _fault(shares: list[float]) -> tuple[str, str] | None:
@@ -40,7 +58,8 @@ def _fault(shares: list[float]) -> tuple[str, str] | None:
         return "must rise from look to look", f"Give the share of the final size that each has in all. {_EXAMPLE}"
     if shares[-1] != 1:
         listed = ", ".join(map(show, [*shares, 1]))
-        return f"must end in 1, but it ends in {show(shares[-1])}", f"Add the last look: information: [{listed}]"
+        remedy = "Write the last as 1." if shares[-1] > 0.98 else f"Add the last look: information: [{listed}]"
+        return f"must end in 1, but it ends in {show(shares[-1])}", remedy
     if min(steps) < limits.LOOK_STEP * (1 - 1e-9):
         return f"has a step of less than {limits.LOOK_STEP:.5f}", "Remove one of those looks."
     return None
@@ -58,7 +77,7 @@ def _check_lengths(inputs: Inputs, log: Log) -> None:
             if len(values) not in interim | serving_all:
                 count = f"{len(values)} value{'s' * (len(values) > 1)}"
                 message = f"{key} has {count}, but needs {max(interim)}: one for each look but the last"
-                log.error(place, message, "The last look's bound is solved. For a sweep, give a list of lists.")
+                log.error(place, message, f"For example, {key}: [{', '.join([show(values[0])] * max(interim))}]")
 
 
 def _check_futility_bounds(inputs: Inputs, log: Log) -> None:

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from batchpower.arrays import Array, Rows, row_max, row_min, row_sum
+from batchpower.arrays import Array, Rows, row_max, row_min, row_sum, side_by_side
 from batchpower.core.builder import Builder, Case
 from batchpower.core.part import Detail, Effort, Part
 from batchpower.core.problem import Problem
@@ -103,8 +103,9 @@ class Looks(Builder):
                 *("information", "size_by_look", "time_by_look", "efficacy_z", "efficacy_p"),
                 *("futility_z", "futility_p", "power_by_look", "futility_by_look"),
             ),
-            "A bound on z is signed towards the alternative, and a look's own p-value is held against the level beside "
-            "it. The chances of stopping are those at the assumed effect.",
+            "Hold each look's own p-value against the level, and not a t statistic against z. A nominal level is "
+            "two-sided if the test is. z is measured from the null value or the margin, towards the alternative. The "
+            "chances of stopping are those at the assumed effect.",
             line="Look",
         ),
         Detail("Expected sizes at the stop", "efficacy_z", ("expected_size", "expected_size_null")),
@@ -142,9 +143,15 @@ class Looks(Builder):
 
     def screen(self, problem: Problem) -> None:
         stopping.reject_misfits(problem.block, problem.results)
+        tests = members_of(problem.plain, SequentialTest)
         if "alpha" not in problem.setup.supplied:
-            test = members_of(problem.plain, SequentialTest)[0]
-            stopping.reject_impossible(test.plans, test.places, problem.results)
+            stopping.reject_impossible(tests[0].plans, tests[0].places, problem.results)
+        elif "interim_p" in problem.block or problem.block.word("boundary") == "haybittle_peto":
+            early = side_by_side(test.early_power(problem.sizes) for test in tests)
+            problem.results.unattainable(
+                row_min(early) >= problem.target,
+                "The interim looks alone reach the target, at their fixed levels. Use a spending function.",
+            )
         if problem.setup.question.sized:
             _reject_empty_looks(problem, row_sum(problem.sizes), problem.design.counting.units)
 

@@ -80,6 +80,11 @@ class SequentialTest(Wrapper):
     def power(self, sizes: Array) -> Array:
         return self._power(self._miss(sizes)) if self.looks > 1 else self.inner.power(sizes)
 
+    def early_power(self, sizes: Array) -> Array:
+        """The chance of success before the last look."""
+        drift, scale = self._drift_and_scale(cast(Accruing, self.inner).miss(sizes))
+        return self.plans.for_efficacy(self.places, drift)[:, :-1].sum(axis=1) * scale
+
     def ceiling(self, low: Array, high: Array) -> Array:
         """A two-sided ceiling is one for the near side too."""
         fixed = np.minimum(self.inner.ceiling(low, high), 1)
