@@ -10,7 +10,7 @@ from batchpower.core.model import Model
 from batchpower.core.part import Part
 from batchpower.core.pricing import Pricing
 from batchpower.core.results import Results
-from batchpower.inference.rounding import Allocation, enrolment, share_out
+from batchpower.inference.rounding import Allocation, ceil, enrolment, remaining, share_out
 from batchpower.spec.keys.rules import DesignRules
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
@@ -18,6 +18,12 @@ from batchpower.spec.planning.block import Block
 
 def ratios(block: Block, setup: Setup) -> Array:
     return block["allocation"] if "allocation" in block else np.ones((1, setup.arms))
+
+
+def allowing_for_dropout(block: Block, analysed: Array) -> Array:
+    """Both are rows by groups."""
+    dropout = block.get("dropout", 0)[:, None]
+    return ceil(analysed * (1 + dropout)) if block.word("dropout_rule") == "multiply" else enrolment(analysed, dropout)
 
 
 class Counting:
@@ -33,6 +39,8 @@ class Counting:
 
     def given(self, block: Block, setup: Setup) -> Array:
         """The sizes of a question that is given them, rows by groups."""
+        if (enrolled := self.as_enrolled(block, ratios(block, setup))) is not None:
+            return remaining(enrolled, block.get("dropout", 0)[:, None])
         if "group_sizes" in block:
             return block["group_sizes"]
         if "n" in block:
@@ -40,6 +48,12 @@ class Counting:
         if setup.total_rule == "floor":
             return Allocation.of(ratios(block, setup), "floor").sizes(block["n_total"])
         return share_out(block["n_total"], ratios(block, setup))
+
+    def as_enrolled(self, block: Block, shares: Array) -> Array | None:
+        """Each group's enrolment, if the spec gives that."""
+        if "n_enrolled" in block:
+            return share_out(block["n_enrolled"], block.get("allocation", shares))
+        return block.optional("enrolled_group_sizes")
 
     def accrued(self, block: Block, sizes: Array) -> tuple[Array, str]:
         """What builds up towards the final analysis, in all groups together, and what it is called."""
@@ -49,7 +63,12 @@ class Counting:
         return sizes
 
     def enrolled(self, block: Block, sizes: Array) -> Array:
-        return enrolment(sizes, block.get("dropout", 0)[:, None])
+        given = self.as_enrolled(block, np.ones((1, sizes.shape[1])))
+        return allowing_for_dropout(block, sizes) if given is None else given
+
+    def retained(self, block: Block, sizes: Array, enrolled: Array) -> tuple[Array, dict[str, Array]]:
+        """What dropout leaves of the subjects who are enrolled in these units: sizes, and any inputs that change."""
+        return remaining(enrolled, block.get("dropout", 0)[:, None]), {}
 
     def pricing(self, block: Block) -> Pricing:
         dropout = block["dropout"] if block.word("cost_by") == "enrolled" and "dropout" in block else None

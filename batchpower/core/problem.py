@@ -14,6 +14,7 @@ from batchpower.core.part import Found
 from batchpower.core.results import Results
 from batchpower.core.test import Directed, Test, members_of
 from batchpower.inference.hypotheses import NO_EFFECT, Hypothesis
+from batchpower.spec.keys.parameters import ENROLLED, SIZE_KEYS
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -90,13 +91,27 @@ class Problem:
             else None
         )
 
+    def enrolling(self, units: Array, subjects: Array) -> "Problem":
+        """The same rows if these subjects are enrolled, in these units, and dropout takes its share."""
+        sizes, inputs = self.design.counting.retained(self.block, units, subjects)
+        posed = replace(self, given=self.given.without(*SIZE_KEYS)).changed(**inputs) if inputs else self
+        return replace(posed, sizes=sizes, score=None, results=Results(len(self.block)))
+
+    def power_if_fit(self) -> Array:
+        """That of the test that the study will run. It is missing where the sizes do not allow the test."""
+        self.reject_unfit_sizes()
+        power = np.full(len(self.block), np.nan)
+        if live := self.live():
+            power[self.results.live] = live.plain.power(live.sizes)
+        return power
+
     def caution_flattered(self, suspects: Array, message: str, gap: float = _NOTABLE_GAP, **words: str) -> None:
         """Among solved rows, quote the power under a truer method where that is lower. Only `suspects` are tried."""
         rows = np.flatnonzero(suspects & self.results.live)
         if len(rows) and (truer := self.take(rows).saying(**words)):
             power = truer.plain.power(truer.sizes)
             flattered = take(self.found["power"], rows) - power > gap
-            self.results.part(rows).caution(flattered, message, _rounded(power))
+            self.results.part(rows).caution(flattered, message, rounded(power))
 
     def caution_real(self, power: Array, real_level: Array, remedy: str) -> None:
         """Quote the real test's power and type I error rate, where the formula is far from either."""
@@ -105,7 +120,7 @@ class Problem:
             (self.found["power"] - power > FLATTERY) | (real_level > ROUGH_LEVEL * level),
             f"The formula is rough at this size: the real test has a power of {{:.1%}} and a type I error rate of "
             f"{{:.2g}}. {remedy}",
-            _rounded(power),
+            rounded(power),
             np.round(real_level, 5),
         )
 
@@ -120,7 +135,9 @@ class Problem:
     def reject_unfit_sizes(self) -> None:
         """Reject the rows whose given sizes do not allow the test at all."""
         least, needed = row_min(self.sizes), self.test.shape.smallest_group
-        self.results.invalid(least < 1, "Dividing n_total by the allocation leaves a group empty.")
+        enrolled = any(key in self.block for key in ENROLLED)
+        cause = "Dropout, or the allocation," if enrolled else "Dividing n_total by the allocation"
+        self.results.invalid(least < 1, f"{cause} leaves a group empty.")
         each = " in each group" * (self.setup.arms > 1)
         self.results.invalid(least < needed, f"The test needs at least {needed} subjects{each}.")
         self.results.invalid(row_max(self.sizes) > self.test.shape.largest_group, self.test.shape.too_large)
@@ -130,7 +147,7 @@ class Problem:
         )
 
 
-def _rounded(power: Array) -> Array:
+def rounded(power: Array) -> Array:
     return np.floor(power * 1000 + 0.5).clip(max=999) / 1000
 
 

@@ -27,6 +27,7 @@ from batchpower.models.means import MeansModel
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import Choice, limited
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     FAMILIES,
     POOLED,
     STAGED,
@@ -89,7 +90,7 @@ class Ancova(OneWay):
     rules = means_rules(
         "ancova",
         keys=(*OneWay.rules.keys, "covariates", "residual_sd", "r_squared", "correlation", "method"),
-        offers=(FAMILIES, POOLED, STAGED),
+        offers=(CONTROLLED, FAMILIES, POOLED, STAGED),
         check=check_most_powerful,
         effects=EFFECTS_WITH_F,
         pilot="adjusted",

@@ -7,7 +7,7 @@ import numpy as np
 from batchpower.arrays import Array, row_min
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
-from batchpower.designs.clustering import CLUSTER_KEYS, PRICED, Clustered, check_clusters
+from batchpower.designs.clustering import CLUSTER_KEYS, PRICED, Clustered, check_clusters, with_totals
 from batchpower.designs.means import EFFECTS_WITH_F, MeansDesign, common_sd, contrast_names, means_rules, true_effect
 from batchpower.designs.oneway import OneWay
 from batchpower.models.clusters import ClusterFModel, Clusters
@@ -19,7 +19,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import DesignRules, QuestionRules, limited, one_of
-from batchpower.spec.keys.traits import FAMILIES, INDEPENDENT, POOLED
+from batchpower.spec.keys.traits import CONTROLLED, FAMILIES, INDEPENDENT, POOLED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -41,7 +41,7 @@ class Cluster(Clustered, MeansDesign):
     rules = means_rules(
         "cluster",
         keys=(*OneWay.rules.keys, *CLUSTER_KEYS, "r_squared", "cluster_r_squared"),
-        offers=(FAMILIES, POOLED, INDEPENDENT),
+        offers=(CONTROLLED, FAMILIES, POOLED, INDEPENDENT),
         quiet=PRICED,
         choices=(one_of("sd", "variance", "cohens_d", *F_EFFECTS), one_of("icc"), one_of("cluster_size")),
         effects=EFFECTS_WITH_F,
@@ -50,6 +50,7 @@ class Cluster(Clustered, MeansDesign):
         check=_check,
         pilot="clustered",
         accrues="clusters",
+        suited=with_totals,
         spellings=("cluster randomised", "cluster randomized", "cluster trial", "cluster RCT"),
         advice={
             "correlation": "For that within a cluster, write icc.",

@@ -8,7 +8,7 @@ from batchpower.arrays import row_max, row_sum
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
 from batchpower.core.test import LEVEL_SLACK, Directed, members_of
-from batchpower.designs.clustering import CLUSTER_KEYS, PRICED, Clustered, check_clusters
+from batchpower.designs.clustering import CLUSTER_KEYS, PRICED, Clustered, check_clusters, with_totals
 from batchpower.designs.parallel_shares import ParallelShares, check_shares, shares_rules
 from batchpower.inference.distributions import t_quantile, t_tail
 from batchpower.models.binary.clusters import ClusteredShares
@@ -44,6 +44,7 @@ class ClusterProportions(Clustered, ParallelShares):
         quiet={**PRICED, "test": ()},
         groups=2,
         accrues="clusters",
+        suited=with_totals,
         check=_check,
         advice={
             "correlation": "For that within a cluster, write icc.",

@@ -1,26 +1,30 @@
 """What the designs share that randomise clusters. Their sizes are clusters, and their tables count subjects too."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from batchpower.arrays import Array, row_max, row_min, row_sum
-from batchpower.core.design import Counting, Design, ratios
+from batchpower.core.design import Counting, Design, allowing_for_dropout, ratios
 from batchpower.core.pricing import Pricing
 from batchpower.core.problem import Problem
 from batchpower.core.results import Results
 from batchpower.inference import rounding
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import ENROLLED, PARAMETERS
+from batchpower.spec.keys.rules import DesignRules, Reason, one_of
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 CLUSTER_KEYS = (
-    *("clusters", "group_clusters", "cluster_size", "cluster_size_cv", "cluster_cost", "icc"),
+    *("clusters", "group_clusters", "cluster_size", "cluster_size_cv", "cluster_cost", "icc", "cluster_name"),
     *("unit_costs", "overhead"),
 )
 PRICED = dict.fromkeys(("unit_costs", "overhead"), ("cluster_cost",))
-_SUBJECTS = ("n", "group_sizes", "n_total")
+_SUBJECTS = ("n", "group_sizes", "n_total", *ENROLLED)
+_CLUSTERS, _TOTALS = ("clusters", "group_clusters"), ("n_total", "n_enrolled")
 _LARGE_CV = 0.8
 _MUCH_MORE = 1.1
 # The squared CV for each cluster of the smallest group, from which simulation finds the formula over 0.01 too high.
@@ -32,6 +36,27 @@ def check_clusters(inputs: Inputs, log: Log) -> None:
         if key in inputs:
             message = f"{key} counts subjects, who are solved for"
             log.error(inputs.places[key], message, "Give clusters or group_clusters.")
+
+
+def with_totals(inputs: Inputs, rules: DesignRules) -> DesignRules:
+    """Beside the clusters, a total of subjects is a way to give their size. A default counts only beside defaults."""
+    typed = inputs.places.keys() - inputs.inherited
+    keys = typed if not typed.isdisjoint(_CLUSTERS) and not typed.isdisjoint(_TOTALS) else inputs.places.keys()
+    if keys.isdisjoint(_CLUSTERS) or keys.isdisjoint(_TOTALS) or "cluster_size" in keys or "pilot" in inputs:
+        return rules
+    if not inputs.question.sized or inputs.question.supplies == "cluster_size":
+        return rules
+    shared = Reason("allocation has no meaning beside given clusters", "Give group_clusters.")
+    return replace(
+        rules,
+        overrides=(*rules.overrides, *(replace(PARAMETERS[key], role=None) for key in _TOTALS)),
+        choices=tuple(one_of(*one.keys, *_TOTALS) if "cluster_size" in one.keys else one for one in rules.choices),
+        displaces=lambda *_: {"allocation": shared},
+    )
+
+
+def _is_averaged(block: Block) -> bool:
+    return any(key in block for key in _CLUSTERS) and any(key in block for key in _TOTALS)
 
 
 class ClusterCounting(Counting):
@@ -49,15 +74,28 @@ class ClusterCounting(Counting):
         return rounding.floor(super().given(block, setup) / block["cluster_size"][:, None])
 
     def subjects(self, block: Block, sizes: Array) -> Array:
-        return rounding.ceil(sizes * block["cluster_size"][:, None])
+        """A total that gave the clusters' size stays as it is."""
+        exact = sizes * block["cluster_size"][:, None]
+        return rounding.share_out(np.round(row_sum(exact)), sizes) if _is_averaged(block) else rounding.ceil(exact)
 
     def _enrolled_in_each(self, block: Block) -> Array:
-        size, dropout = block.get("cluster_size", 1), block.get("dropout", 0)
-        return np.where(size % 1 == 0, rounding.enrolment(size, dropout), size / (1 - dropout))[:, None]
+        size = block.get("cluster_size", 1)[:, None]
+        return np.where(size % 1 == 0, allowing_for_dropout(block, size), size / (1 - block.get("dropout", 0)[:, None]))
 
     def enrolled(self, block: Block, sizes: Array) -> Array:
-        by_group = super().enrolled(block, self.subjects(block, sizes))
+        if (given := self.as_enrolled(block, sizes)) is not None:
+            return given
+        by_group = allowing_for_dropout(block, self.subjects(block, sizes))
         return np.where(block["cluster_size"][:, None] % 1 == 0, sizes * self._enrolled_in_each(block), by_group)
+
+    def retained(self, block: Block, sizes: Array, enrolled: Array) -> tuple[Array, dict[str, Array]]:
+        """Where the enrolment is just what the row's own clusters call for, they keep their size."""
+        dropout, size, clusters = block.get("dropout", 0), block["cluster_size"], row_sum(sizes)
+        each = row_sum(enrolled) / clusters
+        average = row_sum(rounding.remaining(enrolled, dropout[:, None])) / clusters
+        kept = np.where((size % 1 == 0) & (each % 1 == 0), rounding.remaining(each, dropout), average)
+        own = row_min(enrolled == self.enrolled(block.without("dropout_rule"), sizes))
+        return sizes, {"group_clusters": sizes, "cluster_size": np.where(own, size, kept)}
 
     def pricing(self, block: Block) -> Pricing:
         enrolled = block.word("cost_by") == "enrolled"
@@ -69,13 +107,23 @@ class Clustered(Design):
     counting = ClusterCounting()
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
-        for key in (key for key in _SUBJECTS if key in block):
-            filled = self.counting.subjects(block, self.counting.given(block, setup))
-            filled = row_sum(filled)[:, None] if key == "n_total" else filled
+        counting = self.counting
+        if _is_averaged(block):
+            clusters = counting.given(block, setup)
+            enrolled = counting.as_enrolled(block, clusters)
+            total = (
+                block["n_total"]
+                if enrolled is None
+                else row_sum(rounding.remaining(enrolled, block.get("dropout", 0)[:, None]))
+            )
+            block = block.adding(cluster_size=total / row_sum(clusters))
+        for key in (key for key in _SUBJECTS if key in block and not _is_averaged(block)):
+            filled, wanted = counting.subjects(block, counting.given(block, setup)), Counting().given(block, setup)
             results.invalid(
-                row_max(filled != block[key].reshape(len(block[key]), -1)),
+                row_sum(filled) != block[key] if key == "n_total" else row_max(filled != wanted),
                 f"{key} counts subjects, and they do not fill whole clusters. Give clusters or group_clusters.",
             )
+        results.invalid(block.get("cluster_size", 1) < 1, "The clusters would hold less than one subject each.")
         return super().resolve(block, setup, results)
 
     def columns(self, setup: Setup) -> tuple[Collection[str], Collection[str]]:
@@ -87,7 +135,7 @@ class Clustered(Design):
         sizes, size, size_cv = problem.sizes, problem.block["cluster_size"], problem.block.get("cluster_size_cv", 0)
         results = problem.results
         results.put(clusters=sizes[:, 0], group_clusters=sizes, clusters_total=row_sum(sizes), cluster_size=size)
-        if "dropout" in problem.block:
+        if "dropout" in problem.block and not any(key in problem.block for key in ENROLLED):
             by_cluster = row_sum(self.counting.enrolled(problem.block, sizes))
             by_group = row_sum(Counting().enrolled(problem.block, self.counting.subjects(problem.block, sizes)))
             results.caution(

@@ -21,6 +21,7 @@ from batchpower.models.means import MeansModel
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.rules import Choice
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     LOG_NORMAL,
 )
 from batchpower.spec.planning.analysis import Setup
@@ -48,7 +49,7 @@ class Crossover(Simple):
             "correlation",
             "cohens_d",
         ),
-        offers=(LOG_NORMAL,),
+        offers=(CONTROLLED, LOG_NORMAL),
         choices=(
             Choice(
                 (*zip(("sd_within", "sd_difference", "cv", "cohens_d")), *product(("sd", "variance"), ("correlation",)))

@@ -15,8 +15,8 @@ from batchpower.models.draws import Draws
 from batchpower.models.f_tests.base import FModel
 from batchpower.models.means import MeansModel
 from batchpower.spec.keys.parameters import CONTRAST_NAMES, F_EFFECTS, PARAMETERS, Parameter
-from batchpower.spec.keys.rules import DesignRules
-from batchpower.spec.keys.traits import DIRECTED, MEANS, OMNIBUS_TEST, Trait
+from batchpower.spec.keys.rules import DesignRules, one_of
+from batchpower.spec.keys.traits import CONTROLLED, DIRECTED, MEANS, OMNIBUS_TEST, Trait
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -42,6 +42,10 @@ _COMPANIONS = {
 
 def means_rules(name: str, keys: tuple[str, ...], offers: tuple[Trait, ...] = (), **fields: Any) -> DesignRules:
     fields |= {"only": _BY_TEST | fields.get("only", {}), "companions": _COMPANIONS | fields.get("companions", {})}
+    if CONTROLLED in offers:
+        others = [key for option in fields["effects"] for key in option if key != "effect"]
+        fields["effects"] += (("relative_effect",),)
+        fields["choices"] = (*fields.get("choices", ()), one_of("control_mean", *others, required=False))
     return DesignRules(name=name, title=f"the {name} design", keys=("pilot", *keys), offers=(MEANS, *offers), **fields)
 
 

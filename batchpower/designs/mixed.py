@@ -22,6 +22,7 @@ from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
 from batchpower.spec.keys.rules import one_of
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     DIRECTED,
     FAMILIES,
     OMNIBUS_TEST,
@@ -80,7 +81,7 @@ class Mixed(within.WithinSubjects):
     rules = means_rules(
         "mixed",
         keys=(*within.KEYS, "time_contrast", "time_levels", "slope"),
-        offers=(FAMILIES, POOLED, STAGED),
+        offers=(CONTROLLED, FAMILIES, POOLED, STAGED),
         only={"method": OMNIBUS_TEST, "slope": DIRECTED},
         choices=(within.CHOICE, one_of("time_contrast", "term")),
         companions=within.COMPANIONS | {"levels": ()},

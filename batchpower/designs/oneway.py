@@ -27,6 +27,7 @@ from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import one_of
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     FAMILIES,
     INDEPENDENT,
     POOLED,
@@ -111,7 +112,7 @@ class OneWay(MeansDesign):
     rules = means_rules(
         "oneway",
         keys=(*FACTOR_KEYS, "term", "sd", "variance", "cohens_d", *F_EFFECTS),
-        offers=(FAMILIES, POOLED, INDEPENDENT, STAGED),
+        offers=(CONTROLLED, FAMILIES, POOLED, INDEPENDENT, STAGED),
         check=check_most_powerful,
         effects=EFFECTS_WITH_F,
         choices=(one_of("sd", "variance", "cohens_d", *F_EFFECTS),),

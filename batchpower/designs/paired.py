@@ -14,6 +14,7 @@ from batchpower.designs.simple import EFFECTS_WITH_RATIO, Simple, simple_rules
 from batchpower.models.means import MeansModel
 from batchpower.spec.keys.rules import Choice
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     LOG_NORMAL,
     RANKS,
     STAGED,
@@ -26,7 +27,7 @@ class Paired(Simple):
     rules = simple_rules(
         "paired",
         keys=(*MEANS_KEYS, "sd_difference", "sd", "variance", "time_sds", "correlation", "cohens_d"),
-        offers=(RANKS, LOG_NORMAL, STAGED),
+        offers=(CONTROLLED, RANKS, LOG_NORMAL, STAGED),
         choices=(
             Choice(
                 (

@@ -17,6 +17,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import OMNIBUS
 from batchpower.spec.keys.traits import (
+    CONTROLLED,
     FAMILIES,
     POOLED,
     STAGED,
@@ -42,7 +43,7 @@ class Repeated(within.WithinSubjects):
     rules = means_rules(
         "repeated",
         keys=within.KEYS,
-        offers=(FAMILIES, POOLED, STAGED),
+        offers=(CONTROLLED, FAMILIES, POOLED, STAGED),
         choices=(within.CHOICE,),
         companions=within.COMPANIONS,
         effects=EFFECTS_WITH_F,

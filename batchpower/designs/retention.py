@@ -13,7 +13,9 @@ from batchpower.inference.covariance import positive_definite
 from batchpower.inference.mixed_models import fit_visits
 from batchpower.models.draws import Draws
 from batchpower.models.means import MeansModel, scale_and_weights
-from batchpower.spec.keys.rules import Rules, one_of
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import DROPOUTS, ENROLLED
+from batchpower.spec.keys.rules import DesignRules, Reason, Rules, one_of
 from batchpower.spec.keys.traits import (
     DIRECTED,
     ESTIMATED_SD,
@@ -81,6 +83,11 @@ def draw(row: Block, retained: Array, family: Array, sizes: Array, rng: np.rando
     return Draws(error, se, np.empty(0))
 
 
+def _displaces(inputs: Inputs, design: DesignRules) -> dict[str, Reason]:
+    remedy = "Its sizes are those randomised already. Write n_total or group_sizes."
+    return {key: Reason(f"{key} has no meaning for dropout by visit", remedy) for key in ENROLLED}
+
+
 class Retention(Builder):
     """The design's model allows for it. This says which traits of the test still hold, and adds the results."""
 
@@ -92,7 +99,8 @@ class Retention(Builder):
         needs={DIRECTED: "Dropout by visit is for contrasts. Use one, or give dropout."},
         keeps=(DIRECTED, T_STATISTIC, STEADY, ESTIMATED_SD, SIMULATED),
         keys=KEYS,
-        choices=(one_of("dropout", *KEYS, required=False),),
+        choices=(one_of(*DROPOUTS, *KEYS, required=False),),
+        displaces=_displaces,
     )
     adds = ("n_completers", "n_by_visit", "completers_only")
     references = {"Lu, Luo & Chen 2008": "On the sample size of a mixed model for repeated measures with dropout."}
@@ -110,6 +118,7 @@ class Retention(Builder):
         retained = shares(block)
         assert retained is not None
         expected = row_sum((sizes[:, :, None] * retained).transpose(0, 2, 1))
+        results.invalid(any(key in block for key in ENROLLED), "With retention, give n_total or group_sizes.")
         results.put(n_by_visit=expected, n_completers=expected[:, -1])
         kept = _at_last_used(block, retained)
         few = row_min(np.where(block["contrast"] != 0, sizes * kept, np.inf)) < _FEW_COMPLETERS

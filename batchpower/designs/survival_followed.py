@@ -18,6 +18,7 @@ from batchpower.inference.survival import Schedule
 from batchpower.models.survival import BY_EVENTS, FollowedModel
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import ENROLLED, ENROLMENT_KEYS
 from batchpower.spec.keys.rules import Choice, DesignRules, QuestionRules, Reason
 from batchpower.spec.keys.traits import SIMULATED, STAGED, TIMED
 from batchpower.spec.planning.analysis import Setup
@@ -36,7 +37,7 @@ CONTROLS = (
 _AT_A_TIME = ("survival", "proportions", "control_survival", "control_proportion")
 TIMES = ("at_time", "accrual_time", "follow_up", "loss", "loss_time")
 SUBJECT_KEYS = (
-    *("n", "group_sizes", "n_total", "rounding", "fixed_sizes", "min_n", "max_n", "dropout", "dropout_by"),
+    *("n", "group_sizes", "n_total", "rounding", "fixed_sizes", "min_n", "max_n", *ENROLLED, *sorted(ENROLMENT_KEYS)),
     *("unit_costs", "overhead", "cost_by", "simulations", "seed"),
 )
 _NEEDS_FOLLOW_UP = "the number of subjects depends on how long they are followed, so it needs follow_up"

@@ -4,14 +4,14 @@ from batchpower.designs.means import MEANS_KEYS
 from batchpower.designs.oneway import WELCH_ADVICE
 from batchpower.designs.simple import EFFECTS_WITH_RATIO, Simple, simple_rules
 from batchpower.spec.keys.rules import one_of
-from batchpower.spec.keys.traits import LOG_NORMAL, RANKS, STAGED
+from batchpower.spec.keys.traits import CONTROLLED, LOG_NORMAL, RANKS, STAGED
 
 
 class TwoSample(Simple):
     rules = simple_rules(
         "two_sample",
         keys=(*MEANS_KEYS, "fixed_sizes", "sd", "variance", "cohens_d"),
-        offers=(RANKS, LOG_NORMAL, STAGED),
+        offers=(CONTROLLED, RANKS, LOG_NORMAL, STAGED),
         choices=(one_of("sd", "variance", "cohens_d", "cv"),),
         effects=EFFECTS_WITH_RATIO,
         groups=2,

@@ -20,7 +20,7 @@ from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import F_EFFECTS, OMNIBUS
 from batchpower.spec.keys.rules import limited, one_of
-from batchpower.spec.keys.traits import DIRECTED, FAMILIES, STAGED, UNPOOLED
+from batchpower.spec.keys.traits import CONTROLLED, DIRECTED, FAMILIES, STAGED, UNPOOLED
 from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
@@ -66,7 +66,7 @@ class Welch(MeansDesign):
     rules = means_rules(
         "welch",
         keys=(*FACTOR_KEYS, "group_sds", "group_variances", "scale", "standardized_effect", "method"),
-        offers=(FAMILIES, UNPOOLED, STAGED),
+        offers=(CONTROLLED, FAMILIES, UNPOOLED, STAGED),
         only=dict.fromkeys(("scale", "standardized_effect", "method"), DIRECTED),
         quiet={"method": ()},
         choices=(one_of("group_sds", "group_variances"),),

@@ -4,13 +4,18 @@ from collections.abc import Collection
 
 import numpy as np
 
-from batchpower.arrays import row_sum
+from batchpower.arrays import Array, row_sum
+from batchpower.core.design import allowing_for_dropout
 from batchpower.core.part import Part
-from batchpower.core.problem import Problem
+from batchpower.core.problem import Problem, rounded
 from batchpower.core.test import OUT_OF_RANGE
-from batchpower.inference.rounding import enrolment
-from batchpower.spec.keys.rules import Rules
+from batchpower.spec.errors import Log
+from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import DROPOUTS, ENROLLED
+from batchpower.spec.keys.rules import Rules, one_of
 from batchpower.spec.planning.analysis import Setup
+
+_NOT_MULTIPLIED = ("unit_costs", "overhead", "cluster_cost", "planned", "role", *ENROLLED)
 
 
 class Basics(Part):
@@ -42,27 +47,58 @@ class Basics(Part):
             )
 
 
+def _check_rule(inputs: Inputs, log: Log) -> None:
+    if "multiply" not in inputs.words("dropout_rule"):
+        return
+    clashes = [f"solve_for: {inputs.question.name}"] * inputs.question.free_sizes
+    if clashes := clashes + [key for key in _NOT_MULTIPLIED if key in inputs]:
+        remedy = "Multiplying leaves fewer than the size that was found. Write dropout_rule: divide."
+        log.error(inputs.places["dropout_rule"], f"dropout_rule: multiply is not available with {clashes[0]}", remedy)
+
+
 class Dropout(Part):
-    rules = Rules(slot="extra", name="dropout", keys=("dropout", "dropout_by"), companions={"dropout_by": ("dropout",)})
+    rules = Rules(
+        slot="extra",
+        name="dropout",
+        keys=(*DROPOUTS, "dropout_by", "dropout_rule", *ENROLLED),
+        companions=dict.fromkeys(("dropout_by", "dropout_rule"), DROPOUTS),
+        choices=(one_of(*DROPOUTS, required=False),),
+        quiet={"dropout_rule": ()},
+        check=_check_rule,
+    )
 
     def columns(self, setup: Setup) -> tuple[Collection[str], Collection[str]]:
-        if "dropout" not in setup.keys:
+        if setup.keys.isdisjoint(("dropout", *ENROLLED)):
             return (), ()
-        by_group = "group" in setup.words["dropout_by"]
+        by_group = "group" in setup.words["dropout_by"] or not setup.keys.isdisjoint(ENROLLED)
         return ("n_enrolled", "n_dropouts", "enrolled_group_sizes"), () if by_group else ("enrolled_group_sizes",)
 
     def finish(self, problem: Problem) -> None:
         """A statement gives the enrolment by group, however the table rounds it."""
         block, counting, results = problem.block, problem.design.counting, problem.results
-        if "dropout" not in problem.setup.keys:
+        given = any(key in block for key in ENROLLED)
+        if not given and problem.setup.keys.isdisjoint(("dropout", *ENROLLED)):
             return
-        by_group, total = counting.enrolled(block, problem.sizes), row_sum(counting.subjects(block, problem.sizes))
-        enrolled = enrolment(total, block.get("dropout", 0))
-        if block.word("dropout_by") == "group" and "dropout_by" in block:
+        by_group, subjects = counting.enrolled(block, problem.sizes), counting.subjects(block, problem.sizes)
+        enrolled = allowing_for_dropout(block, row_sum(subjects)[:, None])[:, 0]
+        if given or (block.word("dropout_by") == "group" and "dropout_by" in block):
             enrolled = row_sum(by_group)
             results.put(enrolled_group_sizes=by_group)
-        results.put(n_enrolled=enrolled, n_dropouts=enrolled - total)
+        results.put(n_enrolled=enrolled, n_dropouts=enrolled - row_sum(subjects))
         results.tell(to_enrol=by_group)
+        if block.word("dropout_rule") == "multiply":
+            _caution_too_few(problem, by_group, row_sum(subjects))
+
+
+def _caution_too_few(problem: Problem, enrolled: Array, needed: Array) -> None:
+    left = problem.enrolling(problem.sizes, enrolled)
+    kept = row_sum(left.design.counting.subjects(left.block, left.sizes))
+    power = left.power_if_fit() if "power" in problem.found else np.full(1, np.nan)
+    fault = "Multiplying allows for too little: dropout would leave {:,.0f} of the {:,.0f} to be analysed"
+    remedy = "dropout_rule: divide allows for it all."
+    short, known = kept < needed, np.isfinite(power)
+    problem.results.caution(short & known, f"{fault}, with a power of {{:.1%}}. {remedy}", kept, needed, rounded(power))
+    problem.results.caution(short & ~known, f"{fault}. {remedy}", kept, needed)
 
 
 class Costs(Part):
@@ -70,7 +106,7 @@ class Costs(Part):
         slot="extra",
         name="costs",
         keys=("unit_costs", "overhead", "cost_by"),
-        companions={"cost_by": ("dropout",)},
+        companions={"cost_by": DROPOUTS},
         quiet={"cost_by": (), **dict.fromkeys(("unit_costs", "overhead"), ("unit_costs", "overhead", "cost_by"))},
     )
 
@@ -80,13 +116,19 @@ class Costs(Part):
     def screen(self, problem: Problem) -> None:
         block = problem.block
         by_total = "dropout" in block and block.word("dropout_by") == "total" and problem.setup.arms > 1
+        by_total &= not any(key in block for key in ENROLLED)
         problem.results.invalid(
             block.word("cost_by") == "enrolled" and by_total,
             "To pay for the enrolled, each group's enrolment must be known. Use dropout_by: group.",
         )
 
     def finish(self, problem: Problem) -> None:
-        if "unit_costs" in problem.block:
-            cost = problem.block["overhead"] + problem.design.counting.pricing(problem.block).of(problem.sizes)
-            problem.results.invalid(~np.isfinite(cost), OUT_OF_RANGE)
-            problem.results.put(cost=cost)
+        block, sizes, counting = problem.block, problem.sizes, problem.design.counting
+        if "unit_costs" not in block:
+            return
+        cost = counting.pricing(block).of(sizes)
+        if block.word("cost_by") == "enrolled" and any(key in block for key in ENROLLED):
+            lost = counting.enrolled(block, sizes) - counting.subjects(block, sizes)
+            cost = counting.pricing(block.without("cost_by")).of(sizes) + row_sum(block["unit_costs"] * lost)
+        problem.results.invalid(~np.isfinite(block["overhead"] + cost), OUT_OF_RANGE)
+        problem.results.put(cost=block["overhead"] + cost)

@@ -19,7 +19,7 @@ def _check(inputs: Inputs, log: Log) -> None:
         place = inputs.places["alternative"]
         if BY_LIMITS in inputs.traits:
             if "null_value" not in inputs:
-                log.error(place, f"{word} of a ratio needs null_value", "For example, null_value: 0.8")
+                log.error(place, f"{word} needs a margin", "Add the ratio at the limit, such as margin: 0.8.")
         elif "margin" not in inputs and inputs.question.supplies != "margin":
             plain = (
                 " To show only that there is a difference, use two-sided or one-sided." if word == "superiority" else ""
@@ -30,7 +30,7 @@ def _check(inputs: Inputs, log: Log) -> None:
 
 
 def _rules(word: str) -> Rules:
-    """A ratio of geometric means has its limit as `null_value`."""
+    """A ratio of geometric means may have its limit as `null_value`."""
     return alternative_rules(
         word,
         *("margin", "better", "null_value"),

@@ -22,6 +22,11 @@ def enrolment(analysed: Array, dropout: Array) -> Array:
     return ceil(analysed / (1 - dropout), 2 + 1 / (1 - dropout))
 
 
+def remaining(enrolled: Array, dropout: Array) -> Array:
+    """⌊N·(1 - rate)⌋, which undoes `enrolment`."""
+    return floor(enrolled * (1 - dropout), 2 + 1 / (1 - dropout))
+
+
 def share_out(totals: Array, allocation: Array) -> Array:
     """Divide totals by largest remainders, a tie going to the earlier group."""
     shares = Allocation.of(allocation, "floor")

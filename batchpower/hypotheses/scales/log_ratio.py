@@ -30,7 +30,7 @@ def _better(alternative: str, above_one: bool) -> str:
     return "lower" if above_one == (alternative == "non-inferiority") else "higher"
 
 
-def _check(inputs: Inputs, log: Log) -> None:
+def check_limits(inputs: Inputs, log: Log) -> None:
     """Where scenarios differ in their scale or direction, each row is judged by itself."""
     if inputs.words("scale", "ratio") != {"ratio"} or any(one.codes is not None for one in inputs.all("scale")):
         return
@@ -73,22 +73,26 @@ def ratio_rules(key: str, **fields: Any) -> Rules:
             shown("null_value", label="Null ratio", meaning="The ratio under the null."),
             shown("bounds"),
         ),
-        check=_check,
+        check=check_limits,
         **fields,
     )
 
 
 class LogRatio(Scale):
-    """Its name is the ratio's key. A margin that is being solved for is a distance between logarithms throughout."""
+    """A margin that is being solved for is a distance between logarithms throughout."""
 
     better: ClassVar[str] = "lower"
 
+    @property
+    def key(self) -> str:
+        return self.rules.name
+
     def columns(self, setup: Setup) -> tuple[Collection[str], Collection[str]]:
         directed = ["better"] if setup.words["alternative"].intersection(_DIRECTED) else []
-        return (self.rules.name, *directed), ("se", *self.hides)
+        return (self.key, *directed), ("se", *self.hides)
 
     def estimate(self, column: str, keys: Collection[str], setup: Setup) -> str:
-        return self.rules.name
+        return self.key
 
     def kinds(self, block: Block) -> Array | None:
         return block["margin"] > 1 if "margin" in block else None
@@ -105,11 +109,11 @@ class LogRatio(Scale):
         return block.adding(**logs).saying(better=better)
 
     def stated(self, effect: Array) -> Found:
-        return {self.rules.name: np.exp(effect)}
+        return {self.key: np.exp(effect)}
 
     def outward(self, given: Block, found: Found) -> Found:
         found = {name: values for name, values in found.items() if name != "se"}
-        names = {self.rules.name: "effect", "nulls": "nulls"}
+        names = {self.key: "effect", "nulls": "nulls"}
         found |= {name: np.exp(found[own]) for name, own in names.items() if own in found}
         if "margin" in found:
             alternative = given.word("alternative")

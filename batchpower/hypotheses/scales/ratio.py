@@ -9,6 +9,7 @@ from batchpower.arrays import row_sum
 from batchpower.core.part import Found
 from batchpower.core.problem import Problem
 from batchpower.core.scale import Scale
+from batchpower.hypotheses.scales.log_ratio import LogRatio, ratio_rules
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
 from batchpower.spec.keys.parameters import PARAMETERS
@@ -40,45 +41,82 @@ def _check(inputs: Inputs, log: Log) -> None:
                 log.note(place, f"{key} is read as a ratio, not a percentage", "For 80 percent, write 0.8 or 80%.")
 
 
+_RULES = Rules(
+    slot="scale",
+    name="ratio",
+    title="a ratio",
+    noun="ratio",
+    when={"ratio": (), "cv": ()},
+    needs={LOG_NORMAL: ""},
+    keys=("ratio", "cv"),
+    displaces=_displaces,
+    finds=_finds,
+)
+
+
+def _on_logs(block: Block) -> Block:
+    """A CV is within subjects wherever they are measured twice."""
+    block = block.adding(effect=np.log(block["ratio"])) if "ratio" in block else block
+    sd = np.sqrt(np.log1p(block["cv"] ** 2)) if "cv" in block else block["sd"]
+    return block.adding(sd=sd, sd_within=sd)
+
+
+def _as_ratios(found: Found) -> Found:
+    found = found | {name: np.exp(found[name]) for name in ("ci_low", "ci_high") if name in found}
+    return found | {"cv": np.sqrt(np.expm1(found["sd"] ** 2))} if "sd" in found else found
+
+
+def _caution_few(problem: Problem) -> None:
+    problem.results.caution(
+        (row_sum(problem.sizes) < _FEWEST_FOR_BIOEQUIVALENCE) & problem.hypothesis.inward,
+        f"Regulators ask for at least {_FEWEST_FOR_BIOEQUIVALENCE} evaluable subjects in a bioequivalence study.",
+    )
+
+
 class Ratio(Scale):
-    rules = Rules(
-        slot="scale",
-        name="ratio",
-        title="a ratio",
-        noun="ratio",
-        when={"ratio": (), "cv": ()},
+    rules = replace(
+        _RULES,
+        unless=("margin",),
         offers=(MULTIPLICATIVE, BY_LIMITS),
-        needs={LOG_NORMAL: ""},
-        keys=("ratio", "cv"),
         overrides=(replace(PARAMETERS["null_value"], default=1), replace(PARAMETERS["bounds"], default=[0.8, 1.25])),
-        advice={"margin": "Give or sweep null_value, such as 0.8, or for equivalence bounds."},
-        displaces=_displaces,
-        finds=_finds,
         check=_check,
     )
     adds, hides = ("ratio",), ("effect", "se", "sd_difference", "sd_within")
 
     def inward(self, block: Block, setup: Setup) -> Block:
-        """A CV is within subjects wherever they are measured twice."""
-        names = {"effect": "ratio", "null_value": "null_value", "bounds": "bounds"}
-        block = block.adding(**{name: np.log(block[own]) for name, own in names.items() if own in block})
-        sd = np.sqrt(np.log1p(block["cv"] ** 2)) if "cv" in block else block["sd"]
-        return block.adding(sd=sd, sd_within=sd)
+        return _on_logs(block).adding(**{key: np.log(block[key]) for key in ("null_value", "bounds") if key in block})
 
     def outward(self, given: Block, found: Found) -> Found:
-        names = {"ratio": "effect", "ci_low": "ci_low", "ci_high": "ci_high", "nulls": "nulls"}
-        found = found | {name: np.exp(found[own]) for name, own in names.items() if own in found}
-        return found | {"cv": np.sqrt(np.expm1(found["sd"] ** 2))} if "sd" in found else found
+        names = {"ratio": "effect", "nulls": "nulls"}
+        return _as_ratios(found) | {name: np.exp(found[own]) for name, own in names.items() if own in found}
 
     def estimate(self, column: str, keys: Collection[str], setup: Setup) -> str:
         return "ratio"
 
     def finish(self, problem: Problem) -> None:
-        problem.results.caution(
-            (row_sum(problem.sizes) < _FEWEST_FOR_BIOEQUIVALENCE) & problem.hypothesis.inward,
-            f"Regulators ask for at least {_FEWEST_FOR_BIOEQUIVALENCE} evaluable subjects in a bioequivalence study.",
-        )
+        _caution_few(problem)
         problem.results.caution(
             problem.hypothesis.null < np.log(0.5),
             "The limit is read as a ratio, and is below one half. For a margin of 20%, write 0.8 or 80%.",
         )
+
+
+class RatioWithMargin(LogRatio):
+    """A margin is the ratio at the limit, as for the ratios of other outcomes."""
+
+    rules = replace(
+        _RULES,
+        name="ratio_with_margin",
+        **{name: getattr(ratio_rules("ratio"), name) for name in ("offers", "overrides", "shows", "check")},
+    )
+    key, better, hides = "ratio", "higher", Ratio.hides
+
+    def inward(self, block: Block, setup: Setup) -> Block:
+        return _on_logs(super().inward(block, setup))
+
+    def outward(self, given: Block, found: Found) -> Found:
+        return _as_ratios(super().outward(given, found))
+
+    def finish(self, problem: Problem) -> None:
+        super().finish(problem)
+        _caution_few(problem)

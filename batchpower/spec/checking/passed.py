@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from batchpower.spec.checking.claims import asks
 from batchpower.spec.errors import Log, first_few, quoted
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import CONTRAST_KEYS, FAMILY_KEYS, PARAMETERS
+from batchpower.spec.keys.parameters import CONTRAST_KEYS, DROPOUTS, FAMILY_KEYS, PARAMETERS
 from batchpower.spec.keys.rules import DesignRules
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.reading.names import spelt
@@ -53,4 +53,4 @@ def _matters(key: str, words: set[str], inputs: Inputs, analysis: Analysis, rule
     if key == "margin":
         meant = "alternative" not in inputs.inherited and inputs.words("alternative") == {"two-sided"}
         return not meant and inputs.given_or_found.isdisjoint(("bounds", "null_value", "half_width"))
-    return key == "test" or inputs.places.keys().isdisjoint(("dropout", *rules.rivals(key)))
+    return key == "test" or inputs.places.keys().isdisjoint((*DROPOUTS, *rules.rivals(key)))

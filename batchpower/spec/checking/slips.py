@@ -7,7 +7,7 @@ import numpy as np
 
 from batchpower.spec.errors import Log, quoted
 from batchpower.spec.inputs import Inputs, Scenarios
-from batchpower.spec.keys.parameters import DIFFERENCE, FREE, POLYNOMIALS
+from batchpower.spec.keys.parameters import DIFFERENCE, DROPOUTS, FREE, POLYNOMIALS
 from batchpower.spec.keys.rules import DesignRules
 from batchpower.spec.keys.traits import LOPSIDED, MEANS, MULTIPLICATIVE
 from batchpower.spec.planning.contrast_axis import uneven_factor
@@ -66,7 +66,11 @@ def _note_values(inputs: Inputs, rules: DesignRules, log: Log) -> None:
     for sizes, _ in inputs.each("fixed_sizes"):
         if sizes.count(FREE) == 1 and any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation")):
             log.note(inputs.places["allocation"], "allocation has no effect with one free group", "Remove it.")
-    if "budget" in inputs and "cost_by" not in inputs and any(rate for rate, _ in inputs.each("dropout")):
+    if (
+        "budget" in inputs
+        and "cost_by" not in inputs
+        and any(np.any(rate) for key in DROPOUTS for rate, _ in inputs.each(key))
+    ):
         remedy = "To pay for all who are enrolled, add cost_by: enrolled. To confirm this, add cost_by: analysed."
         log.note(inputs.places["budget"], "the budget does not cover the subjects who drop out", remedy)
 

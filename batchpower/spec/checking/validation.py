@@ -89,7 +89,8 @@ def check_percentages(inputs: Inputs, log: Log) -> None:
     for key in [key for key in inputs.places if PARAMETERS[key].limit and MULTIPLICATIVE not in inputs.traits]:
         for value, place in inputs.each(key):
             if Percentage in map(type, value if isinstance(value, list) else [value]):
-                remedy = "Write it in the outcome's unit. For a ratio of geometric means, give ratio and cv."
+                remedy = "Write it in the outcome's unit: if that is a percentage, as a plain number with unit: '%'. "
+                remedy += "For a ratio of geometric means, give ratio and cv."
                 log.error(place, f"{key} is a percentage, but the analysis does not compare ratios", remedy)
 
 

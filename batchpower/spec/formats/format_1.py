@@ -16,7 +16,7 @@ from batchpower.inference.rounding import Allocation, enrolment
 from batchpower.spec.errors import Log, Message, quoted
 from batchpower.spec.formats import releases
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import PARAMETERS
+from batchpower.spec.keys.parameters import DROPOUTS, PARAMETERS
 from batchpower.spec.keys.rules import DesignRules, limited
 from batchpower.spec.planning.analysis import Analysis, LateNote
 from batchpower.spec.planning.block import Block, choose_rows
@@ -64,6 +64,8 @@ class Format1:
         if name not in releases.DESIGNS_1_1:
             return self._reader.read(node, inherited, log)
         passed = inherited & releases.KEYS_1_1 - releases.DESIGNS_1_1[name]
+        if "margin" in inherited and self._reader.read(node, inherited, Log()).inputs.scale_keys & {"ratio", "cv"}:
+            passed |= {"margin"}
         gained = inherited & releases.GAINED_KEYS.get(name, set())
         if planned := self._as_in_1_0(node, inherited, passed | gained, log):
             passed |= gained
@@ -185,10 +187,13 @@ def _lost_from_pilot(node: Node, analysis: Analysis | None) -> Iterator[Message]
 
 
 def _enrolment_note(inputs: Inputs, analysis: Analysis) -> LateNote | None:
-    if "dropout" not in inputs or "dropout_by" in inputs.settings or "total" not in analysis.setup.words["dropout_by"]:
+    words, keys = analysis.setup.words, [key for key in DROPOUTS if key in inputs]
+    if not keys or "dropout_by" in inputs.settings or "total" not in words["dropout_by"]:
+        return None
+    if "multiply" in words["dropout_rule"]:
         return None
     message = "note: n_enrolled rounds up the total, which here is less than rounding up each group gives"
-    return LateNote(Message(inputs.places["dropout"], message, _OFFER), _unshared)
+    return LateNote(Message(inputs.places[keys[0]], message, _OFFER), _unshared)
 
 
 def _unshared(columns: Mapping[str, Array]) -> bool:

@@ -78,7 +78,7 @@ RESULTS = (
            "half of d for two equal groups, d for one sample, and dz for pairs. It is measured from the null or the "
            "nearer bound, and reflects the allocation, covariates, clustering and a rank test's efficiency. "
            "An F test has `cohens_f` instead."),
-    Column("n_enrolled", "whole", "Enrolled", "Subjects to enrol, allowing for dropout."),
+    Column("n_enrolled", "whole", "Enrolled", "Subjects enrolled, allowing for dropout."),
     Column("n_dropouts", "whole", "Dropouts", "Subjects expected to be lost."),
     Column("enrolled_group_sizes", "vector", "Enrolled by group", "Subjects to enrol in each group."),
     Column("cost", "number", "Cost", "The overhead plus the cost of the subjects that `cost_by` counts.", "money"),

@@ -112,6 +112,8 @@ _TABLE = (
     Parameter("unit", "fixed", "text", "Unit", "The outcome's unit, or for rates and survival that of time.", "mmHg"),
     Parameter("subjects", "fixed", "text", "Subjects", "What the reports call the subjects, in the plural.",
               "patients"),
+    Parameter("cluster_name", "fixed", "text", "Clusters", "What the reports call the clusters, in the plural.",
+              "schools"),
     Parameter("groups", "fixed", "whole", "Groups", "The number of groups or times, when no vector shows it.", "3",
               least=1, most=limits.GROUPS),
     Parameter("group_names", "fixed", "names", "Group names", "Names of the groups or times, for the reports.",
@@ -156,7 +158,7 @@ _TABLE = (
               choices=("two-sided", "greater", "less", "equivalence", "one-sided", "non-inferiority", "superiority")),
     Parameter("margin", "scalar", "number", "Margin",
               "The margin of non-inferiority or superiority. For `equivalence`, the bounds are this on either side. "
-              "On a ratio of risks, rates or hazards, it is the ratio at the limit.", "0.1", above=0,
+              "On any ratio, it is the ratio at the limit.", "0.1", above=0, limit=True,
               measured=True, unused="if it matters"),
     Parameter("better", "scalar", "word", "Better values",
               "Whether higher or lower values of the outcome are better. For `rates` and `survival` it is the rate "
@@ -181,6 +183,8 @@ _TABLE = (
     Parameter("effect", "scalar", "number", "Contrast value",
               "The contrast's true value, given in place of `means`. For `trend`, the slope. "
               "For `one_sample`, the mean less `null_value`. For proportions, their difference.", "5", measured=True),
+    Parameter("control_mean", "scalar", "number", "Control mean",
+              "The mean of the control group. Times `relative_effect`, it is the effect.", "179", measured=True),
     Parameter("contrast", "vector", "number", "Contrast", "Coefficients that sum to 0, or a contrast's name.",
               "[-1, 0, 1]", choices=(*CONTRAST_NAMES, "most_powerful", "average", OMNIBUS), per="group"),
     Parameter("factor_contrasts", "scalar", "mapping", "Factor contrasts",
@@ -201,6 +205,11 @@ _TABLE = (
               "Subjects analysed, to divide by `allocation`. See the spec reference for the rounding.", "60",
               least=1, most=_LARGEST_SIZE,
               role="size", column="requested_n_total"),
+    Parameter("n_enrolled", "scalar", "whole", "Enrolled",
+              "Subjects enrolled, to divide by `allocation`. Each group keeps those whom `dropout` leaves, rounded "
+              "down.", "128", least=1, most=_LARGEST_SIZE, role="size"),
+    Parameter("enrolled_group_sizes", "vector", "whole", "Enrolled by group", "Subjects enrolled in each group.",
+              "[90, 90]", least=1, most=_LARGEST_SIZE, per="arm", role="size"),
     Parameter("allocation", "vector", "number", "Allocation", "Relative group sizes. By default, equal.", "[2, 1, 1]",
               above=0, share=True, per="arm", role="allocation"),
     Parameter("rounding", "scalar", "word", "Rounding",
@@ -215,6 +224,12 @@ _TABLE = (
               "500", 10_000_000, least=1, most=_LARGEST_SIZE, role="limit", unused="note"),
     Parameter("dropout", "scalar", "number", "Dropout", "The share of enrolled subjects expected to be lost.", "0.2",
               least=0, below=1, share=True, role="planning", style="share", unused="note"),
+    Parameter("dropout_stages", "vector", "number", "Successive losses",
+              "In place of `dropout`: shares that are lost one after another, each of those who are left.",
+              "[16%, 5%]", least=0, below=1, share=True, role="planning", style="share", unused="note"),
+    Parameter("dropout_rule", "scalar", "word", "Allowance for dropout",
+              "`divide` enrols n/(1 - `dropout`). `multiply` enrols n·(1 + `dropout`), as many protocols do, which "
+              "leaves too few.", "multiply", "divide", choices=("divide", "multiply"), role="planning", unused="note"),
     Parameter("dropout_by", "scalar", "word", "Enrolment rounded by",
               "Whether enrolment is rounded up for the total or in each group.", "total", "group",
               choices=("total", "group"), role="planning", unused="note"),
@@ -483,8 +498,11 @@ PARAMETERS = {row.key: row for row in _TABLE}
 F_EFFECTS = ("cohens_f", "eta_squared", "f_squared")
 CONTRAST_KEYS = ("contrast", "time_contrast")
 # The sizes that `allocation` divides.
-TOTALS = ("n_total", "events")
+TOTALS = ("n_total", "n_enrolled", "events")
+ENROLLED = ("n_enrolled", "enrolled_group_sizes")
+DROPOUTS = ("dropout", "dropout_stages")
 LOOK_KEYS = ("looks", "information")
 FAMILY_KEYS = ("adjust", "power_type")
 # These change the enrolment and no other result.
-ENROLMENT_KEYS = {"dropout", "dropout_by"}
+ENROLMENT_KEYS = {*DROPOUTS, "dropout_by", "dropout_rule"}
+SIZE_KEYS = tuple(key for key, parameter in PARAMETERS.items() if parameter.role == "size")

@@ -166,6 +166,8 @@ class DesignRules(Rules):
     pilot: str = "pooled"
     sd_alone: bool = False
     accrues: str = ""
+    # Gives the rules for an analysis whose keys have another meaning together than apart.
+    suited: "Callable[[Inputs, DesignRules], DesignRules] | None" = None
     signposts: Mapping[str, str] = field(default_factory=dict)
     idle: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[Rules, ...] = ()

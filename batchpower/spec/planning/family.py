@@ -9,6 +9,7 @@ import numpy as np
 from batchpower.arrays import Array, side_by_side
 from batchpower.inference.contrasts import on_levels
 from batchpower.spec.inputs import Inputs
+from batchpower.spec.keys.parameters import CONTRAST_KEYS
 from batchpower.spec.planning.block import Columns
 from batchpower.spec.planning.contrast_axis import Contrast
 from batchpower.spec.planning.grid import levels_of
@@ -23,8 +24,8 @@ class Family:
 
     @classmethod
     def of(cls, inputs: Inputs, expanded: Expanded) -> "Family":
-        if "adjust" not in inputs and "power_type" not in inputs:  # No row uses it, so scenarios need no comparing.
-            return cls({})
+        if "adjust" not in inputs and "power_type" not in inputs and _in_scenarios(inputs):
+            return cls({})  # No row uses it, so the scenarios need no comparing.
         found = {
             "contrast": [one for one in _members(inputs, expanded, "contrast", "factor_contrasts") if not one.term]
         }
@@ -58,6 +59,10 @@ class Family:
                 degrees = np.array([[one.degree] for one in members])
                 found[key] = side_by_side(on_levels(typed[[i]], degree, levels) for i, degree in enumerate(degrees))
         return found
+
+
+def _in_scenarios(inputs: Inputs) -> bool:
+    return any(one.codes is not None for key in (*CONTRAST_KEYS, "factor_contrasts") for one in inputs.all(key))
 
 
 def _members(inputs: Inputs, expanded: Expanded, *keys: str) -> list[Contrast]:

@@ -1,6 +1,7 @@
 """Turning an analysis's checked settings into its grid."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from batchpower.spec.keys.parameters import DIFFERENCE, PARAMETERS
 from batchpower.spec.keys.rules import DesignRules
 from batchpower.spec.planning.contrast_axis import Contrast
 from batchpower.spec.planning.grid import CLEAR, DEGREES, INHERIT, Axis, Grid, Merge
+from batchpower.spec.reading.numerals import exact
 
 # The expanded contrasts of each setting that has them, by the setting's `id`.
 Expanded = dict[int, list[Contrast]]
@@ -48,11 +50,18 @@ def _column(values: Sequence[Any]) -> Array | Text:
     return Text.of(list(values)) if isinstance(values[0], str) else np.array(values, dtype=float)
 
 
+def _filled(key: str, setting: Setting) -> Values:
+    """Successive losses compound, and fill the column of the key that they stand for."""
+    if key != "dropout_stages":
+        return {}
+    return {"dropout": _column([float(1 - prod(1 - exact(share) for share in shares)) for shares in setting.values])}
+
+
 def _values(setting: Setting, expanded: Expanded, inputs: Inputs, rules: DesignRules) -> Values:
     key = _stem(setting.parameter.key)
     if id(setting) not in expanded:
         labels: Values = {f"{key}_label": Text.of(setting.labels)} if setting.labels else {}
-        return labels | {key: setting.span or _column(setting.values)}
+        return labels | {key: setting.span or _column(setting.values)} | _filled(key, setting)
     contrasts = expanded[id(setting)]
     unknown = [np.nan] * inputs.lengths["time" if key == "time_contrast" else "group"]
     values: Values = {}
@@ -79,7 +88,7 @@ def _scenario_axis(inputs: Inputs, patterns: list[Pattern], expanded: Expanded, 
     for setting in scenarios.settings.values():
         assert setting.codes is not None
         for name, column in _values(setting, expanded, inputs, rules).items():
-            if name in codes:  # Some scenarios give `contrast` and others `factor_contrasts`.
+            if name in codes:  # Scenarios may give one column by two keys, as `contrast` or `factor_contrasts`.
                 earlier = values[name]
                 assert not isinstance(earlier, Span) and not isinstance(column, Span)
                 codes[name] = np.where(setting.codes >= 0, setting.codes + len(earlier), codes[name])

@@ -14,7 +14,7 @@ from batchpower.spec.checking.slips import note_slips
 from batchpower.spec.checking.validation import check_narrowed, check_percentages
 from batchpower.spec.errors import Log, listed
 from batchpower.spec.inputs import Inputs, Setting, make_setting
-from batchpower.spec.keys.parameters import DIFFERENCE, F_EFFECTS, PARAMETERS
+from batchpower.spec.keys.parameters import DIFFERENCE, ENROLLED, F_EFFECTS, PARAMETERS
 from batchpower.spec.keys.rules import Catalogue, DesignRules
 from batchpower.spec.pilot.filling import Pilot, Samples, fill_from_pilot
 from batchpower.spec.planning.analysis import Analysis, Setup
@@ -82,6 +82,7 @@ class AnalysisReader:
     def plan(self, node: Node, inputs: Inputs, rules: DesignRules, log: Log) -> Planned:
         """Check an analysis as far as its errors allow, and plan it if it has none."""
         inherited, typed = {*inputs.inherited}, {key: inputs.words(key) for key in inputs.places}
+        rules = rules.suited(inputs, rules) if rules.suited else rules
         pilot = analysis = None
         with log.collecting():
             if "pilot" in inputs.settings and not inputs.question.observed:
@@ -174,7 +175,7 @@ def _setup(
     arms, parameters = inputs.lengths[rules.lengths["arm"]], PARAMETERS | rules.parameters
     uneven = (
         any(len(set(ratios)) > 1 for ratios, _ in inputs.each("allocation"))
-        or keys & {"group_sizes", "group_clusters", "fixed_sizes"}
+        or keys & {"group_sizes", "group_clusters", "fixed_sizes", *ENROLLED}
         or ("n_total" in keys and inputs.total_rule != "floor")
         or inputs.question.free_sizes
     )
