@@ -12,7 +12,7 @@ from batchpower.core.pricing import Pricing
 from batchpower.core.results import Results
 from batchpower.inference.rounding import Allocation, ceil, enrolment, remaining, share_out
 from batchpower.spec.keys.rules import DesignRules
-from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.analysis import Enrolment, Setup
 from batchpower.spec.planning.block import Block
 
 
@@ -65,6 +65,17 @@ class Counting:
     def enrolled(self, block: Block, sizes: Array) -> Array:
         given = self.as_enrolled(block, np.ones((1, sizes.shape[1])))
         return allowing_for_dropout(block, sizes) if given is None else given
+
+    def taken_up(self, block: Block, setup: Setup, enrolment: Enrolment, arms: int) -> tuple[Array, Array]:
+        """The units and the subjects that an enrolment gives these rows, which may have other sequences than it."""
+        subjects = np.array([enrolment.subjects], dtype=float)
+        subjects = subjects if subjects.shape[1] == arms else share_out(row_sum(subjects), np.ones((1, arms)))
+        return subjects, subjects
+
+    def enrolment(self, block: Block, sizes: Array) -> Enrolment:
+        """That of one solved row."""
+        subjects = tuple(self.enrolled(block, sizes)[0].tolist())
+        return Enrolment(subjects, subjects)
 
     def retained(self, block: Block, sizes: Array, enrolled: Array) -> tuple[Array, dict[str, Array]]:
         """What dropout leaves of the subjects who are enrolled in these units: sizes, and any inputs that change."""

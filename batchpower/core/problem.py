@@ -15,7 +15,7 @@ from batchpower.core.results import Results
 from batchpower.core.test import Directed, Test, members_of
 from batchpower.inference.hypotheses import NO_EFFECT, Hypothesis
 from batchpower.spec.keys.parameters import ENROLLED, SIZE_KEYS
-from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.analysis import Enrolment, Setup
 from batchpower.spec.planning.block import Block
 
 _NOTABLE_GAP = 0.01
@@ -96,6 +96,9 @@ class Problem:
         sizes, inputs = self.design.counting.retained(self.block, units, subjects)
         posed = replace(self, given=self.given.without(*SIZE_KEYS)).changed(**inputs) if inputs else self
         return replace(posed, sizes=sizes, score=None, results=Results(len(self.block)))
+
+    def at(self, enrolment: Enrolment) -> "Problem":
+        return self.enrolling(*self.design.counting.taken_up(self.block, self.setup, enrolment, self.sizes.shape[1]))
 
     def power_if_fit(self) -> Array:
         """That of the test that the study will run. It is missing where the sizes do not allow the test."""

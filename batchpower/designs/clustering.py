@@ -13,9 +13,9 @@ from batchpower.core.results import Results
 from batchpower.inference import rounding
 from batchpower.spec.errors import Log
 from batchpower.spec.inputs import Inputs
-from batchpower.spec.keys.parameters import ENROLLED, PARAMETERS
+from batchpower.spec.keys.parameters import ENROLLED, PARAMETERS, SIZE_KEYS
 from batchpower.spec.keys.rules import DesignRules, Reason, one_of
-from batchpower.spec.planning.analysis import Setup
+from batchpower.spec.planning.analysis import Enrolment, Setup
 from batchpower.spec.planning.block import Block
 
 CLUSTER_KEYS = (
@@ -87,6 +87,18 @@ class ClusterCounting(Counting):
             return given
         by_group = allowing_for_dropout(block, self.subjects(block, sizes))
         return np.where(block["cluster_size"][:, None] % 1 == 0, sizes * self._enrolled_in_each(block), by_group)
+
+    def taken_up(self, block: Block, setup: Setup, enrolment: Enrolment, arms: int) -> tuple[Array, Array]:
+        """A cluster's size is one of a row's assumptions, unless the row found it."""
+        clusters = np.array([enrolment.units], dtype=float)
+        if enrolment.whole or "cluster_size" in setup.supplied or _is_averaged(block):
+            return clusters, np.array([enrolment.subjects], dtype=float)
+        as_planned = block.without(*SIZE_KEYS).adding(dropout=np.array([enrolment.dropout]))
+        return clusters, self.enrolled(as_planned, clusters)
+
+    def enrolment(self, block: Block, sizes: Array) -> Enrolment:
+        subjects = super().enrolment(block, sizes).subjects
+        return Enrolment(tuple(sizes[0].tolist()), subjects, float(block.get("dropout", 0)[0]))
 
     def retained(self, block: Block, sizes: Array, enrolled: Array) -> tuple[Array, dict[str, Array]]:
         """Where the enrolment is just what the row's own clusters call for, they keep their size."""

@@ -38,7 +38,7 @@ _AT_A_TIME = ("survival", "proportions", "control_survival", "control_proportion
 TIMES = ("at_time", "accrual_time", "follow_up", "loss", "loss_time")
 SUBJECT_KEYS = (
     *("n", "group_sizes", "n_total", "rounding", "fixed_sizes", "min_n", "max_n", *ENROLLED, *sorted(ENROLMENT_KEYS)),
-    *("unit_costs", "overhead", "cost_by", "simulations", "seed"),
+    *("unit_costs", "overhead", "cost_by", "simulations", "seed", "role"),
 )
 _NEEDS_FOLLOW_UP = "the number of subjects depends on how long they are followed, so it needs follow_up"
 # From this many expected events in each group, the log-rank test was found to hold its level.

@@ -2,7 +2,8 @@
 
 from batchpower.aims.assurance import Priors
 from batchpower.extras.logistics import Basics, Costs, Dropout
+from batchpower.extras.planning import Planning
 from batchpower.extras.simulation import Simulation
 from batchpower.stat_tests.looks.part import BoundaryGamma, FutilityGamma
 
-EXTRAS = (Basics(), Dropout(), Costs(), Priors(), Simulation(), BoundaryGamma(), FutilityGamma())
+EXTRAS = (Basics(), Dropout(), Costs(), Planning(), Priors(), Simulation(), BoundaryGamma(), FutilityGamma())

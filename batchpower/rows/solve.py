@@ -19,14 +19,29 @@ from batchpower.spec.planning.block import Block, choose_rows
 
 def solve_block(setup: Setup, columns: tuple[Column, ...], block: Block) -> Table:
     results = Results(len(block))
+    answer_block(setup, block, results)
+    return tabulate(setup, columns, block, results)
+
+
+def answer_block(setup: Setup, block: Block, results: Results) -> list[Problem]:
+    """Return the rows that were answered, as they were before they were finished."""
+    found = []
+    results.invalid(bool(setup.fault), setup.fault.replace("{", "{{").replace("}", "}}"))
     # A row that overflows or divides by zero gets its own status below, and must not raise or warn for the rest.
     with np.errstate(all="ignore"):
-        for rows, part in block.parts():
+        for rows, part in () if setup.fault else block.parts():
             for problem in _posed(setup, part, results.part(rows)):
-                if _answer(problem):
+                if answered := _answer(problem):
+                    found.append(answered)
                     _compare(problem)
+    return found
+
+
+def tabulate(setup: Setup, columns: tuple[Column, ...], block: Block, results: Results) -> Table:
     inputs = {column_name(key): values for key, values in block.columns.items()}
     inputs |= {"analysis": Text.constant(setup.name), "row": block.numbers + 1.0}
+    if setup.planned:
+        inputs["planned"] = Text(("no", "yes"), np.isin(block.numbers, setup.planned).astype(np.intp))
     found = results.columns()
     values = {column.name: _merged(column, inputs.get(column.name), found.get(column.name)) for column in columns}
     facts, deferred = results.facts(block.numbers)
@@ -43,8 +58,8 @@ def _posed(setup: Setup, given: Block, results: Results) -> Iterator[Problem]:
             yield from cast.alternative.split(problem) if cast.alternative else [problem]
 
 
-def _answer(problem: Problem) -> bool:
-    """Answer the question in the rows that allow it, and say whether there are any."""
+def _answer(problem: Problem) -> Problem | None:
+    """Answer the question in the rows that allow it, and return those, if there are any."""
     if problem.setup.question.sized:
         problem.reject_unfit_sizes()
     for part in problem.cast.parts:
@@ -52,7 +67,7 @@ def _answer(problem: Problem) -> bool:
     live = problem.live()
     if answered := live and live.cast.question.solve(live):
         finish(answered)
-    return bool(answered)
+    return answered
 
 
 def _compare(problem: Problem) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.spec.errors import Log, Place, refuse
-from batchpower.spec.keys.parameters import PARAMETERS, Parameter
+from batchpower.spec.keys.parameters import PARAMETERS, SIZE_KEYS, Parameter
 from batchpower.spec.keys.rules import QuestionRules, Reason
 from batchpower.spec.keys.traits import Trait
 from batchpower.spec.reading.nodes import Node
@@ -132,6 +132,11 @@ class Inputs:
     def given_or_found(self) -> set[str]:
         """The keys that are given, and the one that the question solves for."""
         return {*self.places, self.question.supplies}
+
+    @property
+    def borrows_sizes(self) -> bool:
+        """Whether it is an endpoint that needs sizes and leaves them to the study."""
+        return "role" in self and not self.question.finds_sizes and self.places.keys().isdisjoint(SIZE_KEYS)
 
     @property
     def typed_in_vain(self) -> set[str]:

@@ -16,7 +16,8 @@ from batchpower.spec.keys.parameters import DIALECTS, VERSIONS
 from batchpower.spec.keys.rules import Catalogue
 from batchpower.spec.keys.schema import build_schema
 from batchpower.spec.planning.analysis import Analysis
-from batchpower.spec.planning.reader import AnalysisReader
+from batchpower.spec.planning.endpoints import Endpoints, endpoints_of
+from batchpower.spec.planning.reader import AnalysisReader, Planned
 from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
 from batchpower.spec.reading.document import Document
 from batchpower.spec.reading.names import file_identity, file_stem
@@ -41,6 +42,7 @@ class Study:
     formats: tuple[str, ...] | None
     dialect: str
     notes: tuple[Message, ...]
+    endpoints: Endpoints | None = None
 
     @property
     def rows(self) -> int:
@@ -59,7 +61,9 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
         root, folder = from_python(source), Path()
     document = Document(root, catalogue, log)
     validate(document.tree, build_schema(catalogue), log)
-    analyses, given = _analyses(document, folder, catalogue, max_rows, log)
+    plans, analyses, given = _analyses(document, folder, catalogue, max_rows, log)
+    log.raise_errors()
+    endpoints = endpoints_of(plans, document.tree.value.get("joint"), log)
     log.raise_errors()
     header = document.tree.plain()
     formats = header.get("output", {}).get("formats")
@@ -77,12 +81,13 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
         formats=(formats,) if isinstance(formats, str) else formats and tuple(formats),
         dialect=header.get("output", {}).get("csv_dialect", DIALECTS[0]),
         notes=tuple(in_order(log.notes)),
+        endpoints=endpoints,
     )
 
 
 def _analyses(
     document: Document, folder: Path, catalogue: Catalogue, max_rows: int, log: Log
-) -> tuple[list[Analysis], dict[str, frozenset[str]]]:
+) -> tuple[list[Planned], list[Analysis], dict[str, frozenset[str]]]:
     plans, keys, rows = [], {}, 0
     names: dict[str, str] = {}
     used, passed = set[str](), PassedDefaults(document.defaults)
@@ -112,7 +117,7 @@ def _analyses(
     for key, default in document.defaults.items():
         if key not in used | noted:
             log.note(default.key_place, f"no analysis uses the default {key}")
-    return reader.finish(plans, log), keys
+    return plans, reader.finish(plans, log), keys
 
 
 def _claim_name(node: Node, design: str, names: dict[str, str], log: Log) -> None:

@@ -78,7 +78,8 @@ def _missing(claims: Claims, pattern: Pattern) -> list[tuple[str, str]]:
         usable = [option for option in choice.options if all(key in supplied or claims.uses(key) for key in option)]
         usable = [option for option in usable if barred.isdisjoint(option)] or usable
         lacking = [[key for key in option if key not in given] for option in usable if given <= set(option)]
-        required = choice.required and not (choice is rules.effect and waived)
+        lent = claims.inputs.borrows_sizes and "n" in choice.keys
+        required = choice.required and not (choice is rules.effect and waived) and not lent
         if lacking and all(lacking) and (given or required) and not (rules.sd_alone and given == supplied == {"sd"}):
             least = [some for some in lacking if not any(set(other) < set(some) for other in lacking)]
             found.append((listed([" with ".join(some) for some in least]), least[0][0]))

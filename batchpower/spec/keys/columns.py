@@ -81,6 +81,14 @@ RESULTS = (
     Column("n_enrolled", "whole", "Enrolled", "Subjects enrolled, allowing for dropout."),
     Column("n_dropouts", "whole", "Dropouts", "Subjects expected to be lost."),
     Column("enrolled_group_sizes", "vector", "Enrolled by group", "Subjects to enrol in each group."),
+    Column("power_at_planned", "number", "Power with the planned enrolment",
+           "The power under this row's assumptions, its dropout included, if the planned row's numbers are enrolled.",
+           "power"),
+    Column("power_at_study", "number", "Power with the study's enrolment",
+           "The same if the numbers of the whole study are enrolled, which another endpoint may have decided.",
+           "power"),
+    Column("needed_n_enrolled", "whole", "Enrolment needed alone",
+           "In `endpoints.csv`: what the endpoint would enrol by itself, if it solves for that."),
     Column("cost", "number", "Cost", "The overhead plus the cost of the subjects that `cost_by` counts.", "money"),
     Column("optimality", "text", "Optimality",
            "`proven` when no whole sizes do better, and `best_found` when that was not shown."),
@@ -173,7 +181,8 @@ def in_points(name: str, **changes: Any) -> Column:
 # The order in which results follow the inputs. A design's own stand at the gap, in the order that it gives.
 RESULT_ORDER = """
     multiplier events expected_events clusters group_clusters clusters_total cluster_size
-    n group_sizes n_total half_width power assurance actual_alpha n_enrolled n_dropouts enrolled_group_sizes cost
+    n group_sizes n_total half_width power assurance actual_alpha n_enrolled n_dropouts enrolled_group_sizes
+    planned power_at_planned power_at_study cost
     optimality formula_sizes balanced_n balanced_cost balanced_power
     weakest_contrast effect ratio cohens_d se df ncp critical_value effect_size df_numerator ncp_f critical_f cohens_f
     statistic p_value ci_low ci_high

@@ -127,6 +127,12 @@ _TABLE = (
               "The numeric levels of a factor, for its polynomial contrasts.", "{dose: [0, 1, 10]}"),
     Parameter("plot", "fixed", "mapping", "Plot", "The swept keys to draw as `x`, `color` and `panel`.",
               "{x: sd, color: power}"),
+    Parameter("planned", "fixed", "mapping", "Planned",
+              "The row that the study is planned on: a value or a label for each swept key, and `scenario` for "
+              "scenarios. As a column, `yes` in that row.", "{sd: 10, power: 90%}"),
+    Parameter("role", "fixed", "word", "Role",
+              "Makes the analysis an endpoint of one study, on the same subjects as the others that have a role.",
+              "primary", choices=("primary", "secondary"), role="planning", unused="never silent"),
     Parameter("scenarios", "fixed", "mapping", "Scenario",
               "One axis whose values set several keys: a list of mappings, or the path of a CSV or xlsx table.",
               "[{label: hopeful, sd: 18}, {label: cautious, sd: 24}]", column="scenario"),
@@ -501,6 +507,8 @@ CONTRAST_KEYS = ("contrast", "time_contrast")
 TOTALS = ("n_total", "n_enrolled", "events")
 ENROLLED = ("n_enrolled", "enrolled_group_sizes")
 DROPOUTS = ("dropout", "dropout_stages")
+# The axes along which the rows are the comparisons of one study, and not other assumptions.
+COMPARISON_KEYS = (*CONTRAST_KEYS, "term")
 LOOK_KEYS = ("looks", "information")
 FAMILY_KEYS = ("adjust", "power_type")
 # These change the enrolment and no other result.

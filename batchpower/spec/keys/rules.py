@@ -130,6 +130,11 @@ class QuestionRules(Rules):
         return "size" in self.roles
 
     @property
+    def finds_sizes(self) -> bool:
+        """Whether it finds how many to enrol, if only in each of some given clusters."""
+        return not self.sized or self.supplies == "cluster_size"
+
+    @property
     def observed(self) -> bool:
         """Whether the inputs are a finished study's summaries, and not assumptions."""
         return "observed" in self.roles

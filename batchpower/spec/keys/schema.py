@@ -21,7 +21,7 @@ from batchpower.spec.keys.rules import Catalogue, DesignRules
 Json = dict[str, Any]
 # Takes a name and a part that is used in several places, and gives what is to stand in them.
 Share = Callable[[str, Json], Json]
-STUDY_KEYS = ("version", "title", "defaults", "output", "analyses")
+STUDY_KEYS = ("version", "title", "defaults", "output", "joint", "analyses")
 
 # A label keeps its text, whatever type an editor gives it.
 LABEL = {"type": ["string", "number", "boolean", "null"]}
@@ -100,6 +100,19 @@ def _study_properties(analysis: Json, by_design: Json, shapes: "_Shapes") -> Jso
                     "enum": list(DIALECTS),
                     "default": DIALECTS[0],
                 },
+            },
+            "additionalProperties": False,
+        },
+        "joint": {
+            "description": "How the primary endpoints go together. They are the analyses with `role: primary`.",
+            "type": "object",
+            "properties": {
+                "correlation": {
+                    "description": "That of their test statistics, each signed towards success: a number or a matrix.",
+                    "default": 0,
+                    **_list_or({"type": "array", "items": {"type": "number"}}, {"type": "number"}),
+                },
+                "power": {"description": "A target for the chance that all of them succeed.", "type": "number"},
             },
             "additionalProperties": False,
         },
@@ -205,6 +218,8 @@ class _Shapes:
         if parameter.key == "plot":
             roles = {role: {"type": "string"} for role in PLOT_ROLES}
             return {"type": "object", "properties": roles, "additionalProperties": False}
+        if parameter.key == "planned":
+            return {"type": "object"}
         if parameter.key == "pilot":
             parts: Json = {"file": {"type": "string"}, "sheet": LABEL}
             parts |= dict.fromkeys((*PILOT_COLUMNS, *PILOT_LABELS), self._labels())

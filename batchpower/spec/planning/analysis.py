@@ -1,20 +1,41 @@
 """The plan of one analysis."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.spec.errors import Message
 from batchpower.spec.inputs import InputFile
+from batchpower.spec.keys.parameters import COMPARISON_KEYS
 from batchpower.spec.keys.rules import QuestionRules
 from batchpower.spec.keys.traits import Trait
 from batchpower.spec.pilot.filling import Pilot
 from batchpower.spec.planning.family import Family
-from batchpower.spec.planning.grid import Grid
+from batchpower.spec.planning.grid import Axis, Grid
 from batchpower.spec.planning.terms import Terms
 from batchpower.spec.planning.wording import Wording
+
+
+class Enrolment(NamedTuple):
+    """Each group's `subjects`, and the `units` that are randomised: those subjects, or their clusters, or events.
+
+    `dropout` is what the enrolment of a cluster allows for. Rows fill the clusters by their own `cluster_size`, unless
+    they must take the `whole` of the subjects.
+    """
+
+    units: tuple[float, ...]
+    subjects: tuple[float, ...]
+    dropout: float = 0
+    whole: bool = False
+
+    @property
+    def total(self) -> int:
+        return int(sum(self.subjects))
 
 
 @dataclass(frozen=True)
@@ -26,6 +47,9 @@ class Setup:
     that the question finds for some row, and `inherited` those that only `defaults` gave. `simulations` is the most
     that any row asks for. `pilot_effect` is the effect that a pilot gave, under its key. `control` is the place of
     that group. `traits` are those of some row, and `axes` has the size and the keys of each swept axis.
+
+    `planned` has the numbers of the rows that the spec names. `enrolments` are those at which each row's power is
+    wanted, by its column, and a `fault` leaves every row unsolved. Both wait until the planned rows are solved.
     """
 
     name: str
@@ -51,6 +75,9 @@ class Setup:
     traits: frozenset[Trait]
     axes: tuple[tuple[int, frozenset[str]], ...]
     control: int = 0
+    planned: tuple[int, ...] = ()
+    enrolments: Mapping[str, Enrolment] = field(default_factory=dict)
+    fault: str = ""
 
     @property
     def has_terms(self) -> bool:
@@ -80,7 +107,24 @@ class Analysis:
     wording: Wording
     pilot: Pilot | None
     late_note: LateNote | None = None
+    role: str = ""
 
     @property
     def name(self) -> str:
         return self.setup.name
+
+    @property
+    def assumptions(self) -> list[Axis]:
+        """The swept axes, but for those of the comparisons that one study makes."""
+        return [axis for axis in self.grid.swept if axis.key not in COMPARISON_KEYS]
+
+    @property
+    def focus(self) -> Sequence[int]:
+        """The numbers of the rows that are the study: the planned ones, or all if they share their assumptions."""
+        return self.setup.planned or (() if self.assumptions else range(self.grid.rows))
+
+    @cached_property
+    def planned_at(self) -> dict[str, int]:
+        """The first planned row's place on each swept axis, if the spec names one."""
+        positions = self.grid.positions(np.array(self.setup.planned[:1])) if self.setup.planned else {}
+        return {key: int(at[0]) for key, at in positions.items()}

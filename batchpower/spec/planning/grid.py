@@ -1,5 +1,6 @@
 """The Cartesian grid of an analysis. Any block is made from its row numbers alone, so nothing holds the whole."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from math import prod
 
@@ -97,6 +98,17 @@ class Grid:
             | _unravel(inner, axes[second + 1 :])
         )
         return found | {keys[first]: early, keys[second]: late}
+
+    def number(self, wanted: dict[str, int]) -> int | None:
+        """That of the row with these places on the swept axes, if there is one. The rows are in their order."""
+        keys = [axis.key for axis in self.swept]
+
+        def places(number: int) -> list[int]:
+            found = self.positions(np.array([number]))
+            return [int(found[key][0]) for key in keys]
+
+        number = bisect_left(range(self.rows), goal := [wanted[key] for key in keys], key=places)
+        return number if number < self.rows and places(number) == goal else None
 
     def block(self, start: int, stop: int) -> Block:
         return self.take(np.arange(start, stop))

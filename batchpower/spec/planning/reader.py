@@ -21,6 +21,7 @@ from batchpower.spec.planning.analysis import Analysis, Setup
 from batchpower.spec.planning.contrast_axis import Layout, expand_contrasts, layout_of
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.grid import Grid
+from batchpower.spec.planning.planned import planned_rows
 from batchpower.spec.planning.planner import Expanded, plan
 from batchpower.spec.planning.terms import Terms, expand_terms
 from batchpower.spec.planning.wording import Wording
@@ -36,6 +37,8 @@ class Planned(NamedTuple):
     analysis: Analysis | None
     defaults: set[str]
     typed: dict[str, set[str]]
+    # That of an endpoint which leaves its sizes to the study. It has only to agree with the study's.
+    allocation: list[float] | None = None
 
 
 class AnalysisReader:
@@ -84,15 +87,21 @@ class AnalysisReader:
         inherited, typed = {*inputs.inherited}, {key: inputs.words(key) for key in inputs.places}
         rules = rules.suited(inputs, rules) if rules.suited else rules
         pilot = analysis = None
+        allocation = _stated_allocation(inputs)
         with log.collecting():
             if "pilot" in inputs.settings and not inputs.question.observed:
                 pilot = fill_from_pilot(node.value["pilot"], inputs, rules, self._folder, self._samples, log)
             if not inputs.unreadable("pilot") and (claims := self._claims(inputs, rules, log)):
                 analysis = _analysis(claims, pilot, log)
+            if analysis and "planned" in inputs:
+                numbers = planned_rows(node.value["planned"], inputs, analysis.grid, log)
+                analysis = replace(analysis, setup=replace(analysis.setup, planned=numbers))
+                if not numbers:
+                    inputs.forget("planned")
         for key, (message, remedy) in inputs.dropped.items():
             if key in node.value and (place := node.value[key].place) == node.value["design"].place:
                 log.note(place, f"this design's name means {key}: {node.value[key].plain()}, but {message}", remedy)
-        return Planned(inputs, analysis, inherited & inputs.places.keys() - rules.idle_keys.keys(), typed)
+        return Planned(inputs, analysis, inherited & inputs.places.keys() - rules.idle_keys.keys(), typed, allocation)
 
     def _claims(self, inputs: Inputs, rules: DesignRules, log: Log) -> Claims | None:
         """None where the question cannot be answered, or where the other keys would be judged for the wrong test."""
@@ -130,6 +139,14 @@ class AnalysisReader:
         return None if log.errors and (no_target or typed & claims.forms) else claims
 
 
+def _stated_allocation(inputs: Inputs) -> list[float] | None:
+    if not inputs.borrows_sizes or "allocation" not in inputs.settings or len([*inputs.each("allocation")]) > 1:
+        return None
+    allocation = inputs.one("allocation")
+    inputs.forget("allocation")
+    return allocation
+
+
 def _analysis(claims: Claims, pilot: Pilot | None, log: Log) -> Analysis | None:
     claims, patterns = settle_combination(claims, log)
     inputs, rules, parts = claims.inputs, claims.rules, claims.parts
@@ -165,6 +182,7 @@ def _analysis(claims: Claims, pilot: Pilot | None, log: Log) -> Analysis | None:
         inputs.scenarios.file if inputs.scenarios else None,
         wording,
         pilot,
+        role=inputs.one("role", ""),
     )
 
 

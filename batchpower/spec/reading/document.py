@@ -19,6 +19,10 @@ _HEADER = {
     "formats": Parameter("formats", "scalar", "word", "", "", "[csv, xlsx]", choices=FORMATS),
     "csv_dialect": Parameter("csv_dialect", "fixed", "word", "", "", "excel", choices=DIALECTS),
 }
+_JOINT = {
+    "power": replace(PARAMETERS["power"], rank="fixed"),
+    "correlation": replace(PARAMETERS["correlation"], rank="fixed"),
+}
 LABEL = Parameter("label", "fixed", "text", "", "", "cautious")
 Entries = dict[str, Node]
 
@@ -61,7 +65,15 @@ class Document:
         if "output" in top and self._is_mapping(top["output"], "output"):
             entries = known_entries(top["output"], ("formats", "csv_dialect"), self.log)
             header["output"] = top["output"].holding({key: self._read(node, _HEADER[key]) for key, node in entries})
+        if "joint" in top and self._is_mapping(top["joint"], "joint"):
+            entries = known_entries(top["joint"], _JOINT, self.log)
+            header["joint"] = top["joint"].holding({key: self._joint(key, node) for key, node in entries})
         return header
+
+    def _joint(self, key: str, node: Node) -> Node:
+        is_matrix = key == "correlation" and isinstance(node.value, list)
+        reader = ValueReader(replace(_JOINT[key], rank="matrix") if is_matrix else _JOINT[key], self.log)
+        return reader.read(node, reader.one)
 
     def _listed(self, root: Node, analyses: Node | None, loose: Entries) -> list[tuple[Node, Entries]]:
         if analyses is None:
@@ -158,6 +170,8 @@ class Document:
                     self.log.error(node.key_place, *foreign_key(key, rules, self.designs))
             elif key == "scenarios":
                 typed[key] = self._scenarios(node, rules)
+            elif key == "planned":  # Its values are read against the grid.
+                typed[key] = replace(node, bad=not self._is_mapping(node, key))
             elif key == "plot":
                 typed[key] = self._plot(node)
             else:
