@@ -9,10 +9,11 @@ from batchpower.cli.solving import start_runner
 from batchpower.cli.studies import note_time
 from batchpower.engine.ordered import Runner
 from batchpower.pipeline import solve_study
-from batchpower.reports.store import comparison
+from batchpower.reports.counts import StatusCounts
+from batchpower.reports.store import cells, comparison
 from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import table_path
-from batchpower.rows.layout import column_name, table_columns
+from batchpower.rows.layout import column_name, input_names, table_columns
 from batchpower.rows.timing import timed
 from batchpower.spec.study import Study
 
@@ -27,7 +28,7 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
             with timed(study, None, complain):
                 status |= _differs(study, runner, directory / study.stem)
     say(
-        f"Tolerance: {comparison.RELATIVE:g} relative, or {comparison.ABSOLUTE:g} absolute for a power. "
+        f"Tolerance: {cells.RELATIVE:g} relative, or {cells.ABSOLUTE:g} absolute for a power. "
         "Sizes and text must be equal."
     )
     return status
@@ -37,8 +38,18 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
     differs = False
     for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
         analysis = study.analyses[position]
-        path, given = table_path(folder, analysis, "csv"), {column_name(key) for key in study.given[analysis.name]}
-        found = comparison.compare(path, table_columns(analysis), (block.table for block in blocks), given)
+        path, counts = table_path(folder, analysis, "csv"), StatusCounts(analysis)
+        inputs, axes = input_names(analysis), [axis.name for axis in analysis.grid.swept]
+        answers = dict.fromkeys(column.name for column in (counts.answer, *counts.main_results()))
+        found = comparison.compare(
+            path,
+            table_columns(analysis),
+            (block.table for block in blocks),
+            ["analysis", *inputs],
+            [name for name in answers if name not in inputs or name == counts.answer.name],
+            given={column_name(key) for key in study.given[analysis.name]},
+            axes=[f"{name}_label" if f"{name}_label" in inputs else name for name in axes],
+        )
         _show_differences(path, found)
         differs |= bool(found)
     made = {table_path(folder, analysis, "csv") for analysis in study.analyses}
@@ -51,9 +62,5 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
 
 def _show_differences(path: Path, found: comparison.Differences) -> None:
     say(f"{path}: {'DIFFERS' if found else 'agrees'}")
-    for line in (*found.faults, *found.cells):
+    for line in (*found.lines, *found.notes):
         say(f"  {line}")
-    if found.count > len(found.cells):
-        say(f"  {found.count:,} cells in all: " + ", ".join(f"{n:,} in {c}" for c, n in found.columns.items()))
-    if found.added:
-        say(f"  new since the file was stored, and not compared: {', '.join(found.added)}")

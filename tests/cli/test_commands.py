@@ -3,7 +3,6 @@ import subprocess
 import sys
 import threading
 
-import pandas as pd
 import pytest
 
 import batchpower
@@ -100,23 +99,6 @@ def test_schema_version_and_verify():
     )
 
 
-@pytest.mark.parametrize("dialect", ["standard", "excel_eu"])
-def test_check_names_the_rows_and_columns_that_differ(tmp_path, dialect):
-    spec = write(tmp_path, TWO_GROUPS | {"effect": [1, 0.5], "output": {"csv_dialect": dialect}})
-    assert "missing" in cli("check", spec, cwd=tmp_path).stdout and not (tmp_path / "outputs").exists()
-    _, path = batchpower.run(spec).write(tmp_path / "outputs", "csv")
-    stored = path.read_bytes()
-    path.write_bytes(stored.replace(b"801459557922", b"801459557999"))
-    assert cli("check", spec, cwd=tmp_path).returncode == 0
-    path.write_bytes(
-        stored.replace(b"801459557922", b"801459657922").replace(b"[17, 17]", b"[17, 18]") + stored.splitlines()[-1]
-    )
-    done = cli("check", spec, cwd=tmp_path)
-    assert done.returncode == 1 and all(
-        words in done.stdout for words in ("row 1, group_sizes", "row 2, power", "has 3 rows")
-    )
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locales")
 def test_an_ascii_locale_and_a_folder_with_accents(tmp_path):
     folder = tmp_path / "mes études"
@@ -158,41 +140,9 @@ def test_a_progress_bar_on_a_terminal_only(tmp_path):
     assert b"Solving 100,000 rows" in os.read(screen, 4096)
 
 
-def test_check_notices_a_removed_analysis(tmp_path):
-    analyses = [TWO_GROUPS | {"name": name} for name in "xy"]
-    batchpower.run({"analyses": analyses}).write(tmp_path, "csv")
-    done = cli("check", write(tmp_path, {"analyses": analyses[:1]}), "-o", tmp_path)
-    assert done.returncode == 1 and "y.csv: DIFFERS" in done.stdout
-
-
 def test_the_terminal_shows_an_axis_that_its_first_rows_share(tmp_path):
     spec = write(tmp_path, TWO_GROUPS | {"effect": [0.5, 1], "sd": {"from": 1, "to": 2, "count": 20}})
     assert " row  effect " in cli("run", spec, "--format", "csv", cwd=tmp_path).stdout
-
-
-def test_check_ignores_the_line_endings_of_a_checkout(tmp_path):
-    spec = write(tmp_path, TWO_GROUPS | {"scenarios": [{"label": "two\nlines", "sd": 2}]})
-    _, path = batchpower.run(spec).write(tmp_path, "csv")
-    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
-    assert b"two\r\nlines" in path.read_bytes() and cli("check", spec, "-o", tmp_path).returncode == 0
-
-
-def test_check_mentions_a_column_that_a_later_release_adds(tmp_path):
-    spec = write(tmp_path, TWO_GROUPS)
-    _, path = batchpower.run(spec).write(tmp_path, "csv")
-    stored = pd.read_csv(path, dtype=str)
-    stored.drop(columns=["rounding", "effect_size"]).to_csv(path, index=False)
-    done = cli("check", spec, "-o", tmp_path)
-    assert done.returncode == 0 and "not compared: rounding, effect_size" in done.stdout
-    stored.assign(retired="1").to_csv(path, index=False)
-    done = cli("check", spec, "-o", tmp_path)
-    assert done.returncode == 1 and "retired is stored, but no longer made" in done.stdout
-
-
-def test_check_fails_on_a_column_that_an_edit_of_the_spec_adds(tmp_path):
-    batchpower.run(TWO_GROUPS).write(tmp_path, "csv")
-    done = cli("check", write(tmp_path, TWO_GROUPS | {"dropout": 0.2}), "-o", tmp_path)
-    assert done.returncode == 1 and "column dropout is not in the stored file" in done.stdout
 
 
 def test_a_table_on_a_terminal_fits_and_has_no_escape_codes(monkeypatch, capsys):

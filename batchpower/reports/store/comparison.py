@@ -2,131 +2,134 @@
 
 import csv
 import io
-import json
-import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
 
 from batchpower.core.table import Table
 from batchpower.reports.formats import csv_file
-from batchpower.spec.keys.columns import CARRIED, Column
+from batchpower.reports.store.changes import Changes, Layout, rows_text
+from batchpower.reports.store.matching import Sheet
+from batchpower.spec.keys.columns import CARRIED, COLUMNS, RESULT_ORDER, RESULTS, Column, describe
 
-RELATIVE = 1e-8
-# Probabilities are also allowed the absolute accuracy to which they are computed.
-ABSOLUTE = 1e-9
-_MOST_LISTED = 20
+_INPUTS_ONLY = COLUMNS.keys() - {column.name for column in RESULTS} - set(RESULT_ORDER)
 
 
 @dataclass
 class Differences:
-    """`faults` concern the whole file. `cells` describes the first few of the `count` cells that differ.
+    """Lines to print. `notes` are no difference, such as the columns that a later release has added."""
 
-    `added` names the columns that a later release has added, which are no difference.
-    """
-
-    faults: list[str] = field(default_factory=list)
-    added: list[str] = field(default_factory=list)
-    cells: list[str] = field(default_factory=list)
-    columns: dict[str, int] = field(default_factory=dict)
-
-    @property
-    def count(self) -> int:
-        return sum(self.columns.values())
+    lines: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.faults or self.columns)
+        return bool(self.lines)
 
 
-def compare(path: Path, columns: tuple[Column, ...], tables: Iterable[Table], given: Collection[str]) -> Differences:
+def compare(
+    path: Path,
+    columns: tuple[Column, ...],
+    tables: Iterable[Table],
+    inputs: Sequence[str],
+    answers: Sequence[str],
+    *,
+    given: Collection[str] = (),
+    axes: Sequence[str] | None = None,
+) -> Differences:
     """The file may be in any dialect. The wording of `message` is not compared, since a release may improve it.
 
-    `given` are the columns of the keys that the spec sets. If the file lacks one, the spec has changed since.
+    `inputs` identify a row, and `axes` are enough to name it: by default all of them. Rows are ranked by the first of
+    the `answers`. `given` are the columns of the keys that the spec sets: a file that lacks one differs.
     """
-    found = Differences()
     try:
-        with path.open(encoding="utf-8-sig") as file:  # Git may have changed the line endings, also within a cell.
-            first = file.readline()
-            delimiter = ";" if first.lstrip('"').startswith(("analysis;", 'analysis";')) else ","
-            file.seek(0)
-            csv.field_size_limit(2**30)
-            stored = filter(None, csv.reader(file, delimiter=delimiter))
-            header = [name.removeprefix("'") if name[1:2] in "=+-@" else name for name in next(stored, [])]
-            _compare_header(header, columns, given, found)
-            _compare_rows(header, stored, columns, _fresh(tables), delimiter, found)
+        stored = _Stored(path, columns)
+        fresh = _fresh(tables, len(stored.dropped))
+        return _compare(stored, fresh, inputs, answers, given, inputs if axes is None else axes)
     except (OSError, UnicodeDecodeError, csv.Error) as error:
-        found.faults.append(
-            "the file is missing" if isinstance(error, FileNotFoundError) else f"it cannot be read: {error}"
-        )
-    return found
+        missing = isinstance(error, FileNotFoundError)
+        return Differences(["the file is missing" if missing else f"it cannot be compared: {error}"])
 
 
-def _fresh(tables: Iterable[Table]) -> Iterator[list[str]]:
+class _Stored:
+    """A file's rows, as often as they are wanted, in today's columns and then those that are no longer made."""
+
+    def __init__(self, path: Path, made: tuple[Column, ...]) -> None:
+        self.path, self.made = path, made
+        with path.open(encoding="utf-8-sig") as file:
+            self.delimiter = ";" if file.readline().lstrip('"').startswith(("analysis;", 'analysis";')) else ","
+        self.header = [name.removeprefix("'") if name[1:2] in "=+-@" else name for name in next(self._lines(), [])]
+        headings = {column.heading for column in made}
+        self.dropped = [describe(name) for name in self.header if name not in headings]
+        self.columns = (*made, *self.dropped)
+
+    def _lines(self) -> Iterator[list[str]]:
+        csv.field_size_limit(2**30)
+        with self.path.open(encoding="utf-8-sig") as file:  # Git may have changed the line endings, also within a cell.
+            yield from filter(None, csv.reader(file, delimiter=self.delimiter))
+
+    def rows(self) -> Iterator[list[str]]:
+        header = self.header
+        places = [header.index(column.heading) if column.heading in header else -1 for column in self.columns]
+        commas = [at for at, column in enumerate(self.columns) if self.delimiter == ";" and column.kind == "number"]
+        in_order = header == [column.heading for column in self.columns]
+        for row in islice(self._lines(), 1, None):
+            if not in_order or len(row) != len(header):
+                row = [row[at] if 0 <= at < len(row) else "" for at in places]
+            for at in commas:
+                row[at] = row[at].replace(",", ".")
+            yield row
+
+    def was_input(self, column: Column, inputs: Collection[str]) -> bool:
+        """A file does not say which its inputs are, but they stand before its results."""
+        later = self.header[self.header.index(column.heading) :]
+        return column.name in _INPUTS_ONLY or any(name in _INPUTS_ONLY and name in inputs for name in later)
+
+
+def _fresh(tables: Iterable[Table], blanks: int) -> Iterator[list[str]]:
     for table in tables:
-        yield from csv.reader(io.StringIO(csv_file.encode(table, csv_file.DIALECTS["standard"]).decode(), newline=None))
+        rows = csv.reader(io.StringIO(csv_file.encode(table, csv_file.DIALECTS["standard"]).decode(), newline=None))
+        yield from (row + [""] * blanks for row in rows) if blanks else rows
 
 
-def _compare_header(header: list[str], columns: tuple[Column, ...], given: Collection[str], found: Differences) -> None:
-    for column in (column for column in columns if column.heading not in header):
-        if column.name in given or column.name.startswith(CARRIED):
-            found.faults.append(f"column {column.heading} is not in the stored file")
-        else:
-            found.added.append(column.heading)
-    names = [column.heading for column in columns]
-    found.faults += [f"column {name} is stored, but no longer made" for name in header if name not in names]
-
-
-def _compare_rows(
-    header: list[str],
-    stored: Iterator[list[str]],
-    columns: tuple[Column, ...],
+def _compare(
+    stored: _Stored,
     fresh: Iterator[list[str]],
-    delimiter: str,
-    found: Differences,
-) -> None:
-    names = [column.heading for column in columns]
-    shared = [
-        (at, header.index(c.heading), c) for at, c in enumerate(columns) if c.heading in header and c.name != "message"
-    ]
-    counts = [0, 0]
-    for old, new in zip_longest(stored, fresh):
-        counts = [counts[0] + (old is not None), counts[1] + (new is not None)]
-        if old is None or new is None or (old == new and header == names):
-            continue
-        for new_at, old_at, column in shared:
-            was = old[old_at] if old_at < len(old) else ""
-            if not _same(
-                was.replace(",", ".") if delimiter == ";" and column.kind == "number" else was, new[new_at], column
-            ):
-                found.columns[column.heading] = found.columns.get(column.heading, 0) + 1
-                if len(found.cells) < _MOST_LISTED:
-                    found.cells.append(
-                        f"row {counts[1]}, {column.heading}: stored {was or 'nothing'}, now {new[new_at] or 'nothing'}"
-                    )
-    if counts[0] != counts[1]:
-        found.faults.append(f"the stored file has {counts[0]:,} rows, and the spec gives {counts[1]:,}")
+    inputs: Sequence[str],
+    answers: Sequence[str],
+    given: Collection[str],
+    axes: Sequence[str],
+) -> Differences:
+    """The files agree if they do line by line, which takes no memory. Rows are matched only to explain a difference."""
+    columns, found = stored.columns, Differences()
+    places = {column.name: at for at, column in enumerate(columns)}
+    lacking = [column for column in stored.made if column.heading not in stored.header]
+    newly_set = [column for column in lacking if column.name in given or column.name.startswith(CARRIED)]
+    compared = [at for at, column in enumerate(stored.made) if column not in lacking and column.name != "message"]
+    layout = Layout(columns, compared, [places[name] for name in axes], [places[name] for name in answers], places)
+    if later := [column.heading for column in lacking if column not in newly_set]:
+        found.notes.append(f"new since the file was stored, and not compared: {', '.join(later)}")
 
+    if not (newly_set or stored.dropped):
+        cautioned = 0
+        for agreed, (old, new) in enumerate(zip_longest(stored.rows(), fresh)):
+            if old != new:
+                if old is None or new is None or layout.differing(old, new, compared):
+                    fresh = chain(islice(stored.rows(), agreed), [new] if new else [], fresh)
+                    break
+                cautioned += layout.gained_caution(old, new)
+        else:
+            found.notes += [f"{rows_text(cautioned)} gained a caution, which is no difference"] * bool(cautioned)
+            return found
+    if not (kept := [columns[places[name]] for name in inputs if places[name] in compared]):
+        return Differences(["it has none of the columns that identify a row"])
 
-def _same(stored: str, fresh: str, column: Column) -> bool:
-    if stored == fresh or column.kind == "text":
-        return stored == fresh
-    try:
-        if column.kind == "whole":
-            return float(stored) == float(fresh)
-        if column.kind == "vector":
-            return _close(json.loads(stored), json.loads(fresh))
-        return math.isclose(float(stored), float(fresh), rel_tol=RELATIVE, abs_tol=ABSOLUTE * (column.style == "power"))
-    except (ValueError, TypeError):
-        return False
-
-
-def _close(stored: Any, fresh: Any) -> bool:
-    if not isinstance(fresh, list):
-        return (
-            stored == fresh
-            if fresh is None or (isinstance(fresh, int) and isinstance(stored, int))
-            else math.isclose(stored, fresh, rel_tol=RELATIVE)
-        )
-    return len(stored) == len(fresh) and all(map(_close, stored, fresh))
+    unset = [column for column in stored.dropped if stored.was_input(column, inputs)]
+    before, after = ({places[column.name]: column for column in (*kept, *own)} for own in (unset, newly_set))
+    with TemporaryFile() as one, TemporaryFile() as other:
+        found.lines = Changes(layout, Sheet(stored.rows(), before, one), Sheet(fresh, after, other)).lines()
+    if retired := [column.heading for column in stored.dropped if column not in unset]:
+        found.lines.append(f"stored, but no longer made: {', '.join(retired)}")
+    found.lines = found.lines or ["the stored file differs in how it writes an input"]
+    return found
