@@ -59,7 +59,9 @@ HABITS = {
     "solve_for": "solve question",
     "analyses": "analysis",
     "repeated": "rm within",
-    "linear": "trend",
+    "linear": "trend ordinal",
+    "successive": "steps",
+    "multivariate": "manova hotelling",
     "one-sided": "onetailed 1 1sided oneside",
     "sample_size": "n size ntotal events",
     "greater": "larger upper right",
@@ -77,6 +79,11 @@ HABITS = {
     "to": "stop end max",
     "count": "num length",
 }
+_AS_Z = (
+    "Give each look's bound as futility_z: the estimate's distance from the null in standard errors. 0 is a one-sided "
+    "p of 0.5."
+)
+_NEVER_BINDS = "Futility never binds, so the efficacy bounds hold even if it is ignored. Remove it."
 ELSEWHERE = {
     "^treat(ed|ment)(proportion|rate)|^riskdiff|^absoluterisk": (
         "In design: proportions, give both as `proportions`, or give control_proportion with `effect`."
@@ -90,7 +97,6 @@ ELSEWHERE = {
         "A claim is on the difference, or with scale: ratio on the risk ratio, and never on the odds ratio. For the "
         "ratio that can be detected, use solve_for: effect."
     ),
-    "^(finite)?population": "batchpower has no correction for a finite population.",
     "^(ci|full|total)?width$": "Write half of it as half_width.",
     "^los[st]tofollowup$|^ltfu$": "Write dropout. In design: survival, write loss with loss_time.",
     "^(marginoferror|precision)$": "Write it as half_width, in place of power.",
@@ -102,19 +108,14 @@ ELSEWHERE = {
         "For a yes-or-no outcome, use design: proportions, as in proportions: [20%, 40%]. For one group, use design: "
         "one_proportion, with proportion."
     ),
-    "logisticreg": "batchpower does not plan for logistic regression. For two groups, use design: proportions.",
     "^cox": "For two groups without covariates, use design: survival. Its test is the score test of Cox's model.",
     "^(accrual|enrol+ment|recruitment)rate": "Give the time that entry takes, as accrual_time.",
     "^(total|study)(time|duration)$": "In design: survival, give accrual_time, and the rest of the time as follow_up.",
-    "spearman|kendall": "design: correlation is Pearson's. Rank correlations are not available.",
     "^(alpha)?spending|^sf[ul]$|^typeofdesign$": "Give the function as `boundary`, and that for β as `futility`.",
     "^betaspending": "Give `futility` as a spending function, or each look's bound as futility_z.",
-    "^conditionalpower|^futility(p|hr|ratio|effect)$": (
-        "Give each look's bound as futility_z: the estimate's distance from the null in standard errors. 0 is a "
-        "one-sided p of 0.5. batchpower has no conditional power."
-    ),
-    "binding": "Futility never binds, so the efficacy bounds hold even if it is ignored. Remove it.",
-    "^interim(s|analys[ie]s|looks?)?$|^kmax$": "Give `looks`, which counts the final analysis too.",
+    "^futility(p|hr|ratio|effect)$": _AS_Z,
+    "binding": _NEVER_BINDS,
+    "^interim(s|analys[ie]s|looks?)?$|^kmax$|^n?stages$": "Give `looks`, which counts the final analysis too.",
     "^(timing|information(rates?|fractions?|times?))$": "Write them as information, which ends in 1.",
     "wilcoxon|mannwhitney|ranksum|signedrank": (
         "For Wilcoxon's tests, use design: two_sample, one_sample or paired, with test: rank."
@@ -126,4 +127,63 @@ ELSEWHERE = {
     "^(noninferiority|equivalence)(trial|study|test)?$": (
         "That is an `alternative`. For two groups, use design: two_sample with it, and give a margin."
     ),
+}
+# Each feature that we lack, and the nearest thing that we have, if any is near.
+LACKING = {
+    "wedge|^n?steps$|^swcrt$|(per|by)step$": ("stepped-wedge designs", ""),
+    "cluster(ed|randomi[sz]ed)?crossover|^crxo$|^(cac|clusterautocorrelation)$": (
+        "designs that measure clusters in several periods",
+        "",
+    ),
+    "(three|3)level|^level3|subcluster|^icc(level)?[23]$": (
+        "designs with three levels",
+        "design: cluster has two: subjects within randomised clusters.",
+    ),
+    "^cluster(ed)?(survival|rates|counts)$|frailty": ("clusters for times to an event and for counts", ""),
+    "manc?ova|hotelling|^wilks|^pillai|^multivariate(anova|analysis.*)?$": (
+        "MANOVA of several outcomes",
+        "For one outcome at several times, design: repeated and design: mixed have method: multivariate.",
+    ),
+    "^simon|minimax|^(two|2)stage|^gehan$": (
+        "two-stage designs such as Simon's",
+        "For one arm in one stage, use design: one_proportion with method: exact. For a group-sequential test, give "
+        "`looks`.",
+    ),
+    "reestimat|sizereassess|recalculat|^((un)?blinded)?ssr$|promisingzone|internalpilot": (
+        "sample size re-estimation",
+        "With `looks`, a study may stop early, but its greatest size is fixed.",
+    ),
+    "^mams|multiarmmultistage|^platform|^droptheloser|^seamless": (
+        "multi-arm multi-stage designs",
+        "For several arms in one stage, use design: oneway or proportions.",
+    ),
+    "adaptive|^enrichment": (
+        "adaptive designs, such as sample size re-estimation",
+        "With `looks`, a study may stop early, but nothing else about it changes.",
+    ),
+    "^(conditional|predictive)power": ("conditional and predictive power", _AS_Z),
+    "^binding": ("binding futility", _NEVER_BINDS),
+    "bayes|^posterior": (
+        "Bayesian analyses",
+        "For means, `assurance` with effect_se averages a frequentist test's power over a prior.",
+    ),
+    "^ordinal|proportionalodds|^orderedcategor": ("ordinal outcomes", ""),
+    "competing|^finegray|subdistribution": ("competing risks", ""),
+    "nonproportional|^nph$|piecewise|delayedeffect|^cure(rate|fraction|model)|weibull": (
+        "hazards that change over time",
+        "",
+    ),
+    "^rmst|restrictedmean|weightedlogrank|flemingharrington|maxcombo": (
+        "tests of survival other than the log-rank test",
+        "",
+    ),
+    "^win(ratio|odds)": ("the win ratio", ""),
+    "^strat(a$|um$|ifi)|mantelhaenszel|^cmh$": ("stratified analyses", ""),
+    "logisticreg": ("logistic regression", "For two groups, use design: proportions."),
+    "^(gee|glmm)$": ("GEE and generalised linear mixed models", ""),
+    "^(roc|auroc|rocauc|roccurve)$": ("ROC curves", ""),
+    "^(crm|boin|3[+]3)$|continualreassess|doseescalation": ("dose-escalation designs", ""),
+    "^(rsabe|abel|scabel)$|referencescal": ("reference-scaled bioequivalence", "design: crossover has fixed `bounds`."),
+    "spearman|kendall": ("rank correlations", "design: correlation is Pearson's."),
+    "^(finite)?population|^fpc$": ("a correction for a finite population", ""),
 }

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from batchpower.spec.errors import Unreadable, listed, quoted
 from batchpower.spec.keys.parameters import FORMATS
-from batchpower.spec.reading.hints import ELSEWHERE, HABITS
+from batchpower.spec.reading.hints import ELSEWHERE, HABITS, LACKING
 
 
 @lru_cache(maxsize=4096)
@@ -26,16 +26,27 @@ def match(text: str, names: Collection[str]) -> str | None:
     return text if text in names else _folded(tuple(names)).get(fold(text))
 
 
+def _by_habit(text: str, names: Collection[str]) -> list[str]:
+    return [name for name in names if fold(text) in HABITS.get(name, "").split()]
+
+
 def suggest(text: str, names: Collection[str], *, cutoff: float = 0.7) -> list[str]:
     """The names that the text may have meant: by another tool's habit, or else by spelling."""
-    habits = [name for name in names if fold(text) in HABITS.get(name, "").split()]
-    folded = _folded(tuple(names))
+    habits, folded = _by_habit(text, names), _folded(tuple(names))
     return habits or [folded[close] for close in get_close_matches(fold(text[:60]), folded, n=1, cutoff=cutoff)]
 
 
 def beyond_scope(text: str) -> str:
     """What to tell someone whose key or design belongs to another kind of outcome, or to another key."""
     return next((advice for pattern, advice in ELSEWHERE.items() if re.search(pattern, fold(text))), "")
+
+
+def lacked(text: str, names: Collection[str]) -> tuple[str, str] | None:
+    """That we lack the feature which the text names, and the nearest thing. A habit for one of `names` is no lack."""
+    for pattern, (feature, nearest) in LACKING.items():
+        if re.search(pattern, fold(text)) and not _by_habit(text, names):
+            return f"batchpower lacks {feature}", nearest
+    return None
 
 
 def spelt(text: str, choices: Collection[str], spellings: Iterable[tuple[str, str]] = ()) -> str | None:
@@ -46,14 +57,16 @@ def spelt(text: str, choices: Collection[str], spellings: Iterable[tuple[str, st
 
 def choose(text: object, choices: Collection[str], spellings: Iterable[tuple[str, str]] = ()) -> str:
     """Read a word from a fixed list."""
-    if (found := spelt(str(text), choices, spellings)) is not None:
+    if (found := spelt(typed := str(text), choices, spellings)) is not None:
         return found
-    if advice := beyond_scope(str(text)):
-        raise Unreadable(f"cannot be {quoted(str(text))}", advice)
-    close = suggest(str(text), choices)
-    hint = f"Did you mean {listed(close)}? " if close else ""
-    those = "The choices are" if len(choices) > 1 else "The only choice is"
-    raise Unreadable(f"cannot be {quoted(str(text))}", f"{hint}{those} {listed(list(choices), 'and')}.")
+    fault = f"cannot be {quoted(typed)}"
+    those = f"{'The choices are' if len(choices) > 1 else 'The only choice is'} {listed(list(choices), 'and')}."
+    if lack := lacked(typed, choices):
+        raise Unreadable(f"{fault}: {lack[0]}", lack[1] or those)
+    if advice := beyond_scope(typed):
+        raise Unreadable(fault, advice)
+    close = suggest(typed, choices)
+    raise Unreadable(fault, f"Did you mean {listed(close)}? {those}" if close else those)
 
 
 def read_formats(typed: str | Sequence[str]) -> tuple[str, ...]:

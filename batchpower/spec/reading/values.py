@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from batchpower.spec import limits
 from batchpower.spec.errors import Log, Unreadable, listed, quoted
 from batchpower.spec.keys.parameters import OMNIBUS, PARAMETERS, PILOT_COLUMNS, PILOT_LABELS, PILOT_SWITCHES, Parameter
-from batchpower.spec.reading.names import choose, match, spelt, suggest
+from batchpower.spec.reading.names import choose, lacked, match, spelt, suggest
 from batchpower.spec.reading.nodes import FrameFile, Node
 from batchpower.spec.reading.numerals import as_thousands, check_list_commas, looks_numeric, read_number, split_list
 from batchpower.spec.reading.yaml_reader import report_duplicate
@@ -24,11 +24,17 @@ def clean_text(text: str) -> str:
 def known_entries(
     node: Node, keys: Collection[str], log: Log, *, hint: Callable[[str], str] | None = None
 ) -> Iterator[tuple[str, Node]]:
-    """Yield a mapping's entries under their proper keys, and report the unknown and the repeated."""
+    """Yield a mapping's entries under their proper keys, and report the unknown and the repeated.
+
+    Only a mapping with a `hint` describes a study, and so can ask for a feature that we lack. A range's `steps` do not.
+    """
     seen: dict[str, Node] = {}
     for typed, item in node.value.items():
         key = match(typed, keys)
-        if key is None:
+        if key is None and hint and (lack := lacked(typed, keys)):
+            remedy = lack[1] or "`batchpower keys` lists the designs that it has."
+            log.error(item.key_place, f"{quoted(typed)} cannot be used: {lack[0]}", remedy)
+        elif key is None:
             close = suggest(typed, keys)
             remedy = f"Did you mean {listed(close)}?" if close else f"The keys here are {listed(list(keys), 'and')}."
             if item.value is None and typed.isdigit():
