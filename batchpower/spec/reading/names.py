@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from batchpower.spec.errors import Unreadable, listed, quoted
-from batchpower.spec.keys.parameters import FORMATS
+from batchpower.spec.keys.parameters import FORMATS, PARAMETERS
 from batchpower.spec.reading.hints import ELSEWHERE, HABITS, LACKING
 
 
@@ -63,6 +63,8 @@ def choose(text: object, choices: Collection[str], spellings: Iterable[tuple[str
     those = f"{'The choices are' if len(choices) > 1 else 'The only choice is'} {listed(list(choices), 'and')}."
     if lack := lacked(typed, choices):
         raise Unreadable(f"{fault}: {lack[0]}", lack[1] or those)
+    if fold(typed) in ("none", "no", "false", "off") and set(choices) == set(PARAMETERS["boundary"].choices):
+        raise Unreadable(fault, "For a design without stops for efficacy, write interim_p: 0 in place of boundary.")
     if advice := beyond_scope(typed):
         raise Unreadable(fault, advice)
     close = suggest(typed, choices)
