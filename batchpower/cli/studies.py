@@ -1,7 +1,8 @@
 """The commands that work on specs without solving them."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from batchpower.cli.console import BadCall, complain, say
@@ -10,7 +11,8 @@ from batchpower.rows import catalogue
 from batchpower.rows.effort import time_note
 from batchpower.spec.errors import Log, SpecError, Unreadable
 from batchpower.spec.keys.editor import editor_schema
-from batchpower.spec.reading.names import choose, file_identity
+from batchpower.spec.keys.rules import DesignRules
+from batchpower.spec.reading.names import choose, file_identity, match
 from batchpower.spec.study import Study, load_study
 
 _SUFFIXES = (".yaml", ".yml")
@@ -61,21 +63,32 @@ def describe_study(study: Study) -> str:
     return "\n".join(lines)
 
 
+def read_design(typed: str) -> tuple[DesignRules, Mapping[str, str]]:
+    """The design that a call names, and the keys that its spelling sets."""
+    heading = catalogue().headings["design"]
+    try:
+        rules = catalogue().designs[choose(typed, heading.choices, heading.spellings)]
+    except Unreadable as error:
+        raise BadCall(f"the design {error.message}. {error.remedy}") from None
+    return rules, rules.implies.get(match(typed, rules.implies) or "", {})
+
+
 def write_starter(typed: str, path: Path | None) -> None:
     from batchpower.reports.prose.phrases import starter
 
-    try:
-        design = choose(typed, DESIGNS, catalogue().headings["design"].spellings)
-    except Unreadable as error:
-        raise BadCall(f"the design {error.message}. {error.remedy}") from None
+    rules, implied = read_design(typed)
+    text = starter(DESIGNS[rules.name])
+    for key, word in implied.items():
+        if not re.search(rf"(?m)^{key}: {word}( |$)", text):
+            text = re.sub(rf"(?m)^{key}:.*\n", "", text).rstrip() + f"\n{key}: {word}\n"
     path = path or Path()
     if path.is_dir():
-        path /= f"{design}.yaml"
+        path /= f"{rules.name}.yaml"
     if path.exists():
         raise BadCall(f"{path} exists already. Give another path.")
     path.parent.mkdir(parents=True, exist_ok=True)
     opening = "# A batchpower study. `batchpower schema` describes every key.\nversion: 2\n"
-    path.write_bytes((opening + starter(DESIGNS[design])).encode())
+    path.write_bytes((opening + text).encode())
     typable = f'"{path}"' if " " in str(path) else path
     say(f"Wrote {path}. Edit it, then solve it with: batchpower run {typable}")
 
