@@ -114,17 +114,39 @@ def check(specs: tuple[Path, ...], directory: Path, jobs: int | None, scheduler:
     sys.exit(check_studies(studies, directory, jobs, scheduler))
 
 
-@app.command()
+class _NamingDesigns(click.Command):
+    """The designs load NumPy, so they are looked up only when this command's own help is shown."""
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from batchpower.cli.keys import designs_text
+
+        formatter.write(f"\n{designs_text()}\n")
+
+
+@app.command(cls=_NamingDesigns)
 @click.argument("design")
 @click.argument("path", required=False, type=_PATH)
 def init(design: str, path: Path | None) -> None:
     """Write a commented spec that runs as it is.
 
-    DESIGN is two_sample, paired, oneway or any other. PATH is DESIGN.yaml by default.
+    DESIGN is one of those below, or another name that a spec takes for it, such as t-test or log-rank. PATH is
+    DESIGN.yaml by default.
     """
     from batchpower.cli.studies import write_starter
 
     write_starter(design, path)
+
+
+@app.command()
+@click.argument("design", required=False)
+def keys(design: str | None) -> None:
+    """List a design's keys, with their defaults.
+
+    With no DESIGN, list the designs, the keys that they share, and those of the top level.
+    """
+    from batchpower.cli.keys import design_text, overview_text
+
+    say(overview_text() if design is None else design_text(design))
 
 
 @app.command()

@@ -87,7 +87,7 @@ def write_starter(typed: str, path: Path | None) -> None:
     if path.exists():
         raise BadCall(f"{path} exists already. Give another path.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    opening = "# A batchpower study. `batchpower schema` describes every key.\nversion: 2\n"
+    opening = f"# A batchpower study. `batchpower keys {rules.name}` lists its keys.\nversion: 2\n"
     path.write_bytes((opening + text).encode())
     typable = f'"{path}"' if " " in str(path) else path
     say(f"Wrote {path}. Edit it, then solve it with: batchpower run {typable}")

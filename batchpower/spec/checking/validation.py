@@ -41,7 +41,7 @@ def validate(study: Node, schema: Json, log: Log) -> None:
         if depth is None:
             if error.validator != "required":  # A missing design or question has been reported with more help.
                 log.error(
-                    nodes[-1].place, f"{path[-1] if path else 'the study'}: {error.message}", "See `batchpower schema`."
+                    nodes[-1].place, f"{path[-1] if path else 'the study'}: {error.message}", "See `batchpower keys`."
                 )
             continue
         nodes[depth + 1].bad = True

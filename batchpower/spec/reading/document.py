@@ -117,7 +117,7 @@ class Document:
             return f"{study_key} belongs at the top of the study. An analysis has `name` and `description`."
         if suggest(typed, (*PARAMETERS, *STUDY_KEYS)) or typed.isdigit() or ":" in typed:
             return ""
-        return "`batchpower schema` lists the keys."
+        return f"`batchpower keys {rules.name}` lists the keys." if rules else "`batchpower keys` lists the keys."
 
     def _read(self, node: Node, parameter: Parameter) -> Node:
         return ValueReader(parameter, self.log).read(node)
