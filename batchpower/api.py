@@ -11,14 +11,18 @@ from typing import TYPE_CHECKING, Any
 from batchpower.pipeline import choose_painter, choose_runner, solve_study
 from batchpower.reports.counts import StatusCounts, late_note
 from batchpower.reports.digest import Digest
+from batchpower.reports.endpoints import endpoints_table
 from batchpower.reports.figures.painter import Painter
 from batchpower.reports.formats import arrow
+from batchpower.reports.formats.notebook import with_answer_first
 from batchpower.reports.output import EXPLORER, Output, default_formats
 from batchpower.reports.writer import Solved, write_study
 from batchpower.rows import catalogue
 from batchpower.rows.effort import time_note
+from batchpower.rows.endpoints import settle
 from batchpower.rows.timing import timed
 from batchpower.spec import limits
+from batchpower.spec.planning.endpoints import NAME
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study, load_study
 
@@ -41,13 +45,14 @@ class Result:
 
     @cached_property
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """Each analysis's table by name, with the columns of its CSV file."""
+        """Each analysis's table by name, with the columns of its CSV file, and that of any `endpoints`."""
         parts: list[list[Any]] = [[] for _ in self._study.analyses]
         for block in self._blocks:
             parts[block.position].append(arrow.typed(block.table))
-        return {
-            analysis.name: arrow.frame(tables) for analysis, tables in zip(self._study.analyses, parts, strict=True)
-        }
+        named = {analysis.name: tables for analysis, tables in zip(self._study.analyses, parts, strict=True)}
+        if whole := endpoints_table(self._study):
+            named[NAME] = [arrow.typed(whole)]
+        return {name: arrow.frame(tables) for name, tables in named.items()}
 
     @cached_property
     def summary(self) -> str:
@@ -60,14 +65,21 @@ class Result:
 
     @cached_property
     def statements(self) -> dict[str, list[str]]:
-        """Each analysis's statements by name, one for every row of its table. A thousand take about a second."""
+        """Each analysis's statements by name, one for every row of its table. A thousand take about a second.
+
+        A study's `endpoints` have one text between them. A row's caution is not in its statement, but in its `message`.
+        """
         from batchpower.reports.prose.narrator import Narrator
+        from batchpower.reports.prose.study import StudyText
 
         narrators = [Narrator(StatusCounts(analysis)) for analysis in self._study.analyses]
         texts: list[list[str]] = [[] for _ in narrators]
         for block in self._blocks:
             texts[block.position] += map(narrators[block.position].statement, block.table.rows())
-        return {analysis.name: found for analysis, found in zip(self._study.analyses, texts, strict=True)}
+        named = {analysis.name: found for analysis, found in zip(self._study.analyses, texts, strict=True)}
+        if self._study.endpoints:
+            named[NAME] = ["\n\n".join(StudyText(self._study, self._digests).paragraphs)]
+        return named
 
     def figure(self, name: str) -> "Figure":
         """A new Matplotlib figure of an analysis. A further one is named as its file is, such as `"cost.frontier"`.
@@ -130,6 +142,7 @@ def run(path_or_mapping: str | os.PathLike[str] | Mapping[str, Any], *, max_rows
         _LOG.warning("%s", note)
     # Worker processes would import the caller's script again, so the library keeps to threads.
     with choose_runner([study], None, processes=False) as runner, timed(study, None, partial(_LOG.warning, "%s")):
+        study = settle(study)
         blocks = list(solve_study(study, runner))
     if late := next(filter(None, (late_note(study.analyses[block.position], block.table) for block in blocks)), None):
         _LOG.warning("%s", late)
@@ -140,5 +153,5 @@ def solve(**keys: Any) -> "pd.DataFrame":
     """Solve one analysis, given by its keys, and return its table. A key that is None is left out."""
     if "analyses" in keys:
         raise TypeError("solve takes the keys of one analysis. For a study, use run.")
-    (table,) = run({key: value for key, value in keys.items() if value is not None}).tables.values()
-    return table
+    result = run({key: value for key, value in keys.items() if value is not None})
+    return with_answer_first(next(iter(result.tables.values())), result._study.analyses[0])

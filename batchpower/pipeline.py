@@ -49,7 +49,10 @@ def choose_painter(studies: list[Study], jobs: int | None, *, here: bool) -> Pai
 
 
 def solve_study(study: Study, runner: Runner, *, encode: bool = False) -> Iterator[Solved]:
-    """Solve every block, in order. With `encode`, the workers also make the CSV text, so writing overlaps solving."""
+    """Solve every block of a study that is settled, in order.
+
+    With `encode`, the workers also make the CSV text, so writing overlaps solving.
+    """
     return runner.map(_solve, _tasks(study, csv_file.DIALECTS[study.dialect] if encode else None))
 
 

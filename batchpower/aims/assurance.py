@@ -95,6 +95,7 @@ class Priors(Part):
         only={"sd_df": ESTIMATED_SD},
     )
     adds = ("assurance",)
+    cites = {"given": dict.fromkeys(PRIORS, "O'Hagan, Stevens & Campbell 2005")}
 
     def effort(self, effort: Effort, setup: Setup) -> Effort:
         return effort._replace(repeats=effort.repeats + (_SD_NODES if "sd_df" in setup.keys else 1))

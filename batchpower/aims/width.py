@@ -200,6 +200,7 @@ class Width(ByWidth):
         needs_effect=False,
     )
     essential = ("half_width", "se", "df", "critical_value")
+    cites = {"given": {"width_probability": "Kupper & Hafner 1989"}}
 
     def columns(self, setup: Setup) -> tuple[Collection[str], Collection[str]]:
         return ("half_width",), {"balanced_power"} | (set() if setup.has_effect else _OF_THE_EFFECT)

@@ -10,12 +10,17 @@ from batchpower.cli.studies import note_time
 from batchpower.engine.ordered import Runner
 from batchpower.pipeline import solve_study
 from batchpower.reports.counts import StatusCounts
+from batchpower.reports.endpoints import endpoints_table
 from batchpower.reports.store import cells, comparison
 from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import table_path
+from batchpower.rows.endpoints import settle
 from batchpower.rows.layout import column_name, input_names, table_columns
 from batchpower.rows.timing import timed
+from batchpower.spec.planning.endpoints import NAME
 from batchpower.spec.study import Study
+
+_OF_ENDPOINTS = ["n_enrolled", "needed_n_enrolled", "power"]
 
 
 def check_studies(studies: list[Study], directory: Path, jobs: int | None, scheduler: str | None) -> int:
@@ -26,7 +31,7 @@ def check_studies(studies: list[Study], directory: Path, jobs: int | None, sched
         runner = start_runner(stack, studies, jobs, scheduler)
         for study in studies:
             with timed(study, None, complain):
-                status |= _differs(study, runner, directory / study.stem)
+                status |= _differs(settle(study), runner, directory / study.stem)
     say(
         f"Tolerance: {cells.RELATIVE:g} relative, or {cells.ABSOLUTE:g} absolute for a power. "
         "Sizes and text must be equal."
@@ -38,7 +43,7 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
     differs = False
     for position, blocks in groupby(solve_study(study, runner), key=lambda solved: solved.position):
         analysis = study.analyses[position]
-        path, counts = table_path(folder, analysis, "csv"), StatusCounts(analysis)
+        path, counts = table_path(folder, analysis.name, "csv"), StatusCounts(analysis)
         inputs, axes = input_names(analysis), [axis.name for axis in analysis.grid.swept]
         answers = dict.fromkeys(column.name for column in (counts.answer, *counts.main_results()))
         found = comparison.compare(
@@ -52,7 +57,12 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
         )
         _show_differences(path, found)
         differs |= bool(found)
-    made = {table_path(folder, analysis, "csv") for analysis in study.analyses}
+    made = {table_path(folder, analysis.name, "csv") for analysis in study.analyses}
+    if table := endpoints_table(study):
+        made.add(path := table_path(folder, NAME, "csv"))
+        found = comparison.compare(path, table.columns, [table], ["analysis", "role"], _OF_ENDPOINTS)
+        _show_differences(path, found)
+        differs |= bool(found)
     for path in (folder / name for name in listed_files(folder)):
         if path.suffix == ".csv" and path not in made:
             say(f"{path}: DIFFERS\n  the spec no longer has this analysis")

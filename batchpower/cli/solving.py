@@ -8,12 +8,14 @@ from pathlib import Path
 from batchpower.cli.console import BadCall, complain, say, say_paragraph, say_table
 from batchpower.cli.progress import progress
 from batchpower.cli.studies import note_time
+from batchpower.core.table import Row
 from batchpower.engine.ordered import EngineError, Runner
 from batchpower.pipeline import choose_painter, choose_runner, solve_study
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.output import Output
 from batchpower.reports.prose import numbers
 from batchpower.reports.writer import Written, write_study
+from batchpower.rows.endpoints import settle
 from batchpower.rows.timing import timed
 from batchpower.spec.reading.names import read_formats
 from batchpower.spec.study import Study
@@ -41,7 +43,7 @@ def run_studies(
     with ExitStack() as stack:
         runner = start_runner(stack, studies, jobs, scheduler)
         painter = stack.enter_context(closing(choose_painter(studies, jobs, here=True)))
-        for study, output in zip(studies, outputs, strict=True):
+        for study, output in zip(map(settle, studies), outputs, strict=True):
             with progress(study, output, quiet) as bar, timed(study, asked or study.formats, complain):
                 blocks = bar.follow(solve_study(study, runner, encode="csv" in output.formats))
                 with closing(blocks):
@@ -56,6 +58,9 @@ def run_studies(
                 if counts.first_unsolved and (strict or not counts.solved):
                     complain(f"{study.file[0]}: {counts.analysis.name}: {_unsolved(counts)}")
                     status = 3
+            if study.endpoints and study.endpoints.outcome and study.endpoints.outcome.fault:
+                complain(f"{study.file[0]}: {study.endpoints.outcome.fault}")
+                status = 3
     return status
 
 
@@ -79,11 +84,20 @@ def _unsolved(counts: StatusCounts) -> str:
     )
 
 
-def _statement(counts: StatusCounts) -> str:
-    """That of the first row. It ends with the row's caution, if it has one."""
+def _statement(counts: StatusCounts, row: Row) -> str:
     from batchpower.reports.prose.narrator import Narrator
 
-    return Narrator(counts).statement(counts.head[0])
+    return Narrator(counts).statement(row)
+
+
+def _show_endpoints(study: Study, written: Written) -> None:
+    from batchpower.reports.prose.study import TITLE, StudyText
+
+    text = StudyText(study, written.all_counts)
+    say(f"\n{TITLE}")
+    say_table(*text.grid[:3])
+    for line in (text.headline, *(f"Caution for {caution}" for caution in text.cautions)):
+        say_paragraph(line)
 
 
 def _suffix(name: str) -> str:
@@ -102,6 +116,7 @@ def _show(study: Study, written: Written) -> None:
         say(f"\n{setup.name}: {setup.design}, {setup.question.name}")
         inputs = counts.varying_inputs(rows, 4)
         columns = list(dict.fromkeys([counts.columns["row"], *inputs, *counts.main_results()]))
+        columns += [counts.columns["planned"]] if setup.planned else []
         columns += [counts.columns["status"]] if any(row["status"] != "ok" for row in rows) else []
         say_table(
             [column.heading.removesuffix("_label") + " (points)" * (column.factor > 1) for column in columns],
@@ -112,10 +127,14 @@ def _show(study: Study, written: Written) -> None:
             say(f" ... and {numbers.count(more, 'more row')}")
         if counts.first_unsolved:
             say(f" {_unsolved(counts)}")
-        if counts.analysis.grid.rows == 1 and counts.solved:
-            say_paragraph(_statement(counts))
-        elif row := counts.first_cautioned:
+        if counts.planned and counts.planned["status"] == "ok" and not counts.analysis.role:
+            say_paragraph(_statement(counts, counts.planned))
+        if (row := counts.first_cautioned) and counts.analysis.grid.rows == 1:
+            say_paragraph(f"Caution: {row['message']}")
+        elif row := next((one for one in counts.focus if one["status"] == "ok" and one["message"]), row):
             say(f" {numbers.count(counts.cautioned, 'row')} with a caution. Row {row['row']}: {row['message']}")
+    if study.endpoints:
+        _show_endpoints(study, written)
     by_kind = (list(names) for _, names in groupby(sorted(written.files, key=_suffix), key=_suffix))
     files = [", ".join(names) if _named(names) else f"{len(names)} {_suffix(names[0])} files" for names in by_kind]
     say(f"\nWrote {written.folder}: {', '.join(files)}\n")

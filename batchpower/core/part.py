@@ -1,6 +1,6 @@
 """What all the parts of a row have in common."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from batchpower.arrays import Array
@@ -55,8 +55,10 @@ class Part:
     hides: ClassVar[tuple[str, ...]] = ()
     # Those of its results that a solved row may lack.
     optional: ClassVar[tuple[str, ...]] = ()
-    # The sources, and the further tables and figures, that its reports have.
-    references: ClassVar[dict[str, str]] = {}
+    # The sources of its method, by their names in the bibliography, and those that go with a word of some key.
+    references: ClassVar[tuple[str, ...]] = ()
+    cites: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    # The further tables and figures that its reports have.
     details: ClassVar[tuple[Detail, ...]] = ()
     figures: ClassVar[tuple[str, ...]] = ()
 
@@ -64,9 +66,10 @@ class Part:
         """What it adds and hides, where that depends on the analysis."""
         return self.adds, self.hides
 
-    def sources(self, setup: Setup) -> dict[str, str]:
-        """The same for its references."""
-        return self.references
+    def sources(self, words: Mapping[str, Collection[str]]) -> list[str]:
+        """Those of rows that have these words. Beside the keys, `aim` has what they aim at."""
+        cited = (by[word] for key, by in self.cites.items() for word in by if word in words.get(key, ()))
+        return [*self.references, *cited]
 
     def estimate(self, column: str, keys: Collection[str], setup: Setup) -> str:
         """The column in which a reader sees the effect, given that of the parts before it and the keys of the row."""

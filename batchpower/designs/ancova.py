@@ -112,11 +112,7 @@ class Ancova(OneWay):
         ),
         refuses=("p_value",),
     )
-    references = {
-        "Shieh 2017": "On the exact power of contrasts in an analysis of covariance. "
-        "doi:10.1080/00273171.2016.1219841.",
-        "PASS 592": "NCSS, PASS manual, chapter 592, on contrasts in an analysis of covariance.",
-    }
+    references = ("Shieh 2017",)
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         block = super().resolve(block, setup, results)

@@ -60,6 +60,7 @@ class Cluster(Clustered, MeansDesign):
             "design_effect": "Here it is a result, of icc and cluster_size.",
         },
     )
+    references = ("Donner & Klar 2000",)
 
     def _lost(self, block: Block, setup: Setup) -> Array:
         return np.array([float(setup.arms + ("cluster_r_squared" in block))])

@@ -53,9 +53,7 @@ class ClusterProportions(Clustered, ParallelShares):
             "half_width": "For a width, use design: proportions with design_effect.",
         },
     )
-    references = {
-        "Hayes & Bennett 1999": "International Journal of Epidemiology 28(2): 319–326, on sizing cluster trials."
-    }
+    cites = {"method": {"wald": "Hayes & Bennett 1999", "score": "Donner & Klar 2000"}}
 
     def model(self, block: Block, setup: Setup, results: Results) -> ClusteredShares:
         wald, by_cv = block.word("method") == "wald", "between_cluster_cv" in block

@@ -1,6 +1,6 @@
 """What the designs share that randomise clusters. Their sizes are clusters, and their tables count subjects too."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -117,6 +117,9 @@ class ClusterCounting(Counting):
 
 class Clustered(Design):
     counting = ClusterCounting()
+
+    def sources(self, words: Mapping[str, Collection[str]]) -> list[str]:
+        return super().sources(words) + ["van Breukelen, Candel & Berger 2007"] * ("cluster_size_cv" in words["given"])
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         counting = self.counting

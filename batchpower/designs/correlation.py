@@ -62,6 +62,7 @@ class Correlation(Outcome):
         },
     )
     adds, hides = ("correlation",), ("effect", "se")
+    cites = {"method": {"exact": "Fisher 1915", "fisher_z": "Cohen 1988"}, "aim": {"half_width": "Fisher 1921"}}
 
     def estimate(self, column: str, keys: Collection[str], setup: Setup) -> str:
         return "correlation"

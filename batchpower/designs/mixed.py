@@ -12,7 +12,6 @@ from batchpower.designs.means import (
     contrast_names,
     means_rules,
 )
-from batchpower.designs.oneway import OneWay
 from batchpower.designs.repeated import Repeated
 from batchpower.inference import contrasts
 from batchpower.models.draws import Draws, pooled_draws
@@ -96,7 +95,7 @@ class Mixed(within.WithinSubjects):
         pilot="repeated",
         spellings=("mixed anova", "split plot", "longitudinal"),
     )
-    references = Repeated.references | OneWay.references
+    references, cites = Repeated.references, Repeated.cites
     parts = (retention.Retention(),)
 
     def model(self, block: Block, setup: Setup, results: Results) -> MeansModel:

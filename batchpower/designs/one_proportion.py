@@ -73,6 +73,10 @@ class OneProportion(BinaryDesign):
         signposts={"proportion": "For one group with a yes-or-no outcome, use design: one_proportion."},
     )
     parts = (ReferenceShare(), StatedDesignEffect())
+    cites = {
+        "method": {**dict.fromkeys(("score", "wald", "exact"), "Chow, Shao & Wang 2008"), "arcsine": "Cohen 1988"},
+        "aim": {"half_width": "Newcombe 1998a"},
+    }
 
     def columns(self, setup: Setup) -> tuple[Collection[str], Collection[str]]:
         return ("proportion",), () if "null_value" in setup.keys else ("effect",)

@@ -120,7 +120,7 @@ class OneWay(MeansDesign):
         spellings=("anova", "one-way anova", "analysis of variance", "factorial", "two-way anova"),
         advice={"group_sds": WELCH_ADVICE},
     )
-    references = {"PASS 539": "NCSS, PASS manual, chapter 539, on contrasts in a one-way analysis of variance."}
+    references = ("O'Brien & Muller 1993",)
 
     def model(self, block: Block, setup: Setup, results: Results) -> MeansModel:
         return PooledModel(lost=np.array([float(setup.arms)]), **pooled_fields(block, common_sd(block), results))

@@ -1,8 +1,9 @@
 """What the designs share that do not compare means."""
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from batchpower.spec.keys.columns import shown
 from batchpower.spec.keys.parameters import PARAMETERS, Parameter
 from batchpower.spec.keys.rules import DesignRules, Reason, limited
 from batchpower.spec.keys.traits import LARGE_SAMPLE, SIMULATED
-from batchpower.spec.planning.analysis import Setup
 from batchpower.spec.planning.block import Block
 
 _OF_MEANS = ("means", "mean", "sd", "variance", "cohens_d", "cv", "sd_difference", "group_sds")
@@ -85,11 +85,9 @@ def log_ratio(block: Block, key: str) -> Array:
 
 
 class Outcome(Design):
-    # The name and the reference of each method's source.
-    cites: ClassVar[dict[str, tuple[str, str]]] = {}
-
-    def sources(self, setup: Setup) -> dict[str, str]:
-        return self.references | dict(self.cites[method] for method in self.cites if method in setup.words["method"])
+    def sources(self, words: Mapping[str, Collection[str]]) -> list[str]:
+        """The source of a test's power is not that of an interval's width."""
+        return super().sources({"aim": words["aim"]} if words["aim"] == {"half_width"} else words)
 
     @staticmethod
     def how_to_check(problem: Problem) -> str:

@@ -47,7 +47,7 @@ class PairedProportions(BinaryDesign):
         signposts={"discordant": "For a yes-or-no outcome in pairs, use design: paired_proportions."},
     )
     adds = ("discordant",)
-    references = {"Connor 1987": "Biometrics 43(1): 207–211, on the sample size of McNemar's test."}
+    references = ("Connor 1987",)
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         if "discordant" in block:

@@ -98,10 +98,16 @@ class Proportions(ParallelShares):
         ),
     )
     parts = (*ParallelShares.parts, StatedDesignEffect())
-    cites = dict.fromkeys(
-        ("score", "exact"),
-        ("Farrington & Manning 1990", "Statistics in Medicine 9(12): 1447–1454, on the score test of two proportions."),
-    )
+    cites = {
+        "method": {
+            **dict.fromkeys(("score", "exact"), "Farrington & Manning 1990"),
+            **dict.fromkeys(("wald", "fisher"), "Chow, Shao & Wang 2008"),
+            **{"corrected": "Fleiss, Levin & Paik 2003", "arcsine": "Cohen 1988"},
+        },
+        "tested_kinds": {"trend": "Agresti 2013"},
+        "term": {"omnibus": "Agresti 2013"},
+        "aim": {"half_width": "Newcombe 1998b"},
+    }
 
     def kinds(self, block: Block) -> Array | None:
         return _kind_of_rows(block) if "contrast" in block else None

@@ -69,7 +69,7 @@ class Rates(Outcome):
     )
     parts = (RateRatio(),)
     adds = ("rates",)
-    references = {"Zhu & Lakkis 2014": "Statistics in Medicine 33(3): 376–387, on comparing negative binomial rates."}
+    references = ("Zhu & Lakkis 2014",)
 
     def model(self, block: Block, setup: Setup, results: Results) -> RatesModel:
         if "rates" in block:

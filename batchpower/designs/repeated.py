@@ -57,7 +57,8 @@ class Repeated(within.WithinSubjects):
         check=_check,
         advice={"groups": _SEVERAL_GROUPS},
     )
-    references = {"PASS 434": "NCSS, PASS manual, chapter 434, on contrasts of repeated measures."}
+    references = ("O'Brien & Muller 1993",)
+    cites = {"method": dict.fromkeys(("greenhouse_geisser", "huynh_feldt"), "Muller, Edwards, Simpson & Taylor 2007")}
 
     def model(self, block: Block, setup: Setup, results: Results) -> MeansModel:
         unit, per_subject = within.score_sd(block, block["contrast"], results), 1

@@ -103,7 +103,7 @@ class Retention(Builder):
         displaces=_displaces,
     )
     adds = ("n_completers", "n_by_visit", "completers_only")
-    references = {"Lu, Luo & Chen 2008": "On the sample size of a mixed model for repeated measures with dropout."}
+    references = ("Lu, Luo & Chen 2008",)
     details = (
         Detail(
             "Dropout by visit",

@@ -41,6 +41,8 @@ def simple_rules(name: str, keys: tuple[str, ...], *, advice: dict[str, str], **
 class Simple(MeansDesign):
     """The column that it `adds`, if any, is `subject_sd`, where that is not simply the SD."""
 
+    references = ("Julious 2004",)
+
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         block = block.adding(contrast=np.array([[-1.0, 1.0]] if setup.means == 2 else [[1.0]]))
         return block.adding(effect=true_effect(block, block["contrast"]))

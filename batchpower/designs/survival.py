@@ -89,10 +89,10 @@ class Survival(Outcome):
     )
     parts = (Followed(), EventsAlone(), HazardRatio())
     cites = {
-        "schoenfeld": ("Schoenfeld 1983", "Biometrics 39(2): 499–503, on the events that a hazard ratio needs."),
-        "freedman": ("Freedman 1982", "Statistics in Medicine 1(2): 121–129, on the size of a log-rank test."),
-        "lachin_foulkes": ("Lachin & Foulkes 1986", "Biometrics 42(3): 507–519, on sizes with entry and losses."),
-        "lakatos": ("Lakatos 1988", "Biometrics 44(1): 229–241, on sizes from the log-rank statistic."),
+        "method": {
+            **{"schoenfeld": "Schoenfeld 1983", "freedman": "Freedman 1982"},
+            **{"lachin_foulkes": "Lachin & Foulkes 1986", "lakatos": "Lakatos 1988"},
+        }
     }
 
     def screen(self, problem: Problem) -> None:

@@ -133,9 +133,7 @@ class Trend(MeansDesign):
         fixed_contrast="linear",
         check=_check,
     )
-    references = {
-        "Bergerud 2003": "B.C. Ministry of Forests, Biometrics Information Pamphlet 61, on the power of a linear trend."
-    }
+    references = ("O'Brien & Muller 1993", "Bergerud 2003")
     details = (
         Detail("Fitted line", "fitted_means", ("slope", "contrast_slope", "intercept", "fitted_means", "fitted_se")),
     )

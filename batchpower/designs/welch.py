@@ -91,7 +91,8 @@ class Welch(MeansDesign):
             "term": "Welch's F test is of all the groups at once. Use contrast: omnibus, or factor_contrasts.",
         },
     )
-    references = {"Jan & Shieh 2019": "PLoS ONE 14(3): e0214391, on Welch contrasts under a budget."}
+    references = ("Jan & Shieh 2019",)
+    cites = {"term": {"omnibus": "Levy 1978"}}
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         if block.word("method") == "exact" and "term" in block:

@@ -10,7 +10,6 @@ from batchpower.core.part import Detail, Effort
 from batchpower.core.problem import Problem
 from batchpower.core.question import Question, question_rules
 from batchpower.core.test import LEVEL_SLACK
-from batchpower.designs.welch import Welch
 from batchpower.inference.roots import find_root, probit
 from batchpower.inference.rounding import FAR_STEP, Allocation
 from batchpower.solvers.cost.exact import search_exactly
@@ -36,9 +35,7 @@ def cost_rules(name: str, goal: Role, **fields: Any) -> QuestionRules:
 class CostQuestion(Question):
     adds = ("power", "optimality", "formula_sizes", "balanced_n", "balanced_cost", "balanced_power")
     powers = 100
-    references = Welch.references | {
-        "Luh & Guo 2016": "The square-root rule for allocating subjects by cost, as given by Jan & Shieh 2019."
-    }
+    references = ("Jan & Shieh 2019", "Luh & Guo 2016")
     figures = ("frontier",)
     details = (
         Detail(

@@ -1,15 +1,17 @@
 """The little that every run keeps of an analysis: its counts by status, and its first rows."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from batchpower.arrays import spread
+from batchpower.arrays import Array, spread
 from batchpower.core.cast import estimate_column
 from batchpower.core.design import Design
 from batchpower.core.question import Question
 from batchpower.core.results import STATUSES
 from batchpower.core.table import Row, Table
+from batchpower.reports.focus import leading
 from batchpower.rows import lineups
 from batchpower.rows.layout import column_name, input_names, table_columns
 from batchpower.spec.errors import Message
@@ -17,6 +19,7 @@ from batchpower.spec.keys.columns import CARRIED, Column
 from batchpower.spec.planning.analysis import Analysis
 
 HEAD_ROWS = 12
+_MOST_COMPARISONS = 2000
 
 
 def late_note(analysis: Analysis, table: Table) -> Message | None:
@@ -39,6 +42,7 @@ class StatusCounts:
         self.first_cautioned: Row | None = None
         self.cautioned = 0
         self.late_note: Message | None = None
+        self.focus: list[Row] = []
 
     def add(self, table: Table) -> None:
         status = spread(table.array("status"), len(table))
@@ -52,6 +56,21 @@ class StatusCounts:
         if self.first_cautioned is None and len(cautioned):
             self.first_cautioned = table.take(cautioned[:1]).rows()[0]
         self.late_note = self.late_note or late_note(self.analysis, table)
+        if 0 < len(self.analysis.focus) <= _MOST_COMPARISONS:
+            self.focus += self.rows_of(table, np.isin(table.numbers, self.analysis.focus))
+
+    def rows_of(self, table: Table, wanted: Array) -> list[Row]:
+        """Each with the fact `demand`, which is higher where it asks more of the study."""
+        if not wanted.any():
+            return []
+        demand = self.question.demand(table, self.answer.name)
+        return replace(table, facts=table.facts | {"demand": demand}).take(np.flatnonzero(wanted)).rows()
+
+    @cached_property
+    def planned(self) -> Row | None:
+        """The row that is the study, once all have been added, if one is. It may be unsolved."""
+        row = leading(self.analysis, self.focus) if self.focus else None
+        return row if row and (self.analysis.setup.planned or len(self.focus) == 1 or "together" in row) else None
 
     @property
     def solved(self) -> int:
@@ -86,4 +105,5 @@ class StatusCounts:
     def main_results(self) -> list[Column]:
         """The few results that a compact table shows."""
         names = [*self.design.leads, *self.question.main_results(self.analysis, self._estimates)]
+        names += [*self.analysis.setup.enrolments][:1]
         return [self.columns[name] for name in dict.fromkeys(names) if name in self.columns]

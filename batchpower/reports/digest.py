@@ -23,6 +23,8 @@ _WHOLE_GRID_ROWS = 2000
 _TRACKED_VALUES = 500
 _TRACKED_MESSAGES = 12
 _CUSTOMARY_POWER = 0.8
+_MOST_VARIED = 7
+_RANGED = ("lead", "n_enrolled", "n_total", "clusters_total")
 
 
 @dataclass
@@ -59,8 +61,13 @@ class Digest(StatusCounts):
         self.stated = np.arange(grid.rows) if all_statements else evenly(grid.rows, STATEMENT_ROWS)
         self.kept: dict[int, Row] = {}
         self.extremes: dict[str, tuple[float, Row]] = {}
-        # The least and the most of the figure that a headline opens with, if the design has one.
-        self.lead = np.full(2, np.nan)
+        # The least and the most of each figure that a headline may give. They are NaN where no row has it.
+        self.ranges = dict.fromkeys(_RANGED, (np.nan, np.nan))
+        # The places on each axis at which a sensitivity analysis varies the planned row.
+        self.varied = {
+            axis.key: evenly(axis.size, _MOST_VARIED, analysis.planned_at[axis.key])
+            for axis in (analysis.assumptions if analysis.setup.planned else ())
+        }
         # How many rows ask as much as the hardest.
         self.tied = 0
         self.messages: dict[tuple[str, str], MessageCount] = {}
@@ -71,22 +78,22 @@ class Digest(StatusCounts):
     def add(self, table: Table) -> None:
         super().add(table)
         positions = self.analysis.grid.positions(table.numbers)
-        wanted = np.isin(table.numbers, self.stated) | self.complete
+        wanted = np.isin(table.numbers, [*self.stated, *self.analysis.setup.planned]) | self.complete
         for view in (self.view, self.cost_view):
             if view and not self.complete:
                 wanted |= view.covers(positions)
-        if wanted.any():
-            self.kept.update(
-                zip(table.numbers[wanted].tolist(), table.take(np.flatnonzero(wanted)).rows(), strict=True)
-            )
+        if self.varied and not self.complete:
+            wanted |= self._near_planned(positions)
+        self.kept.update(zip(table.numbers[wanted].tolist(), self.rows_of(table, wanted), strict=True))
         answer = spread(table.array(self.answer.name), len(table))
         solved = np.flatnonzero((table.array("status") == 0) & ~np.isnan(answer))
         if self.surface:
             self.surface.add(positions, np.where(table.array("status") == 0, answer, np.nan))
         if len(solved):
             self._note_extremes(table, solved, answer)
-            lead = take(table.fact("lead"), solved)
-            self.lead = np.array([np.fmin(self.lead[0], lead.min()), np.fmax(self.lead[1], lead.max())])
+            for name, (low, high) in self.ranges.items():
+                values = take(table.array(name) if name in table.values else table.fact(name), solved)
+                self.ranges[name] = np.fmin.reduce(values, initial=low), np.fmax.reduce(values, initial=high)
             for key, tracked in self._tracked.items():
                 slots = np.searchsorted(tracked, positions[key][solved])
                 hit = tracked[slots] == positions[key][solved]
@@ -94,6 +101,11 @@ class Digest(StatusCounts):
                     np.bincount(slots, weights, len(tracked)) for weights in (hit * answer[solved], hit)
                 ]
         self._note_messages(table)
+
+    def _near_planned(self, positions: dict[str, Array]) -> Array:
+        """Which rows differ from the planned one in at most one assumption."""
+        moved = np.sum([positions[key] != self.analysis.planned_at[key] for key in self.varied], axis=0)
+        return np.logical_and.reduce([moved <= 1, *(np.isin(positions[key], at) for key, at in self.varied.items())])
 
     def _note_extremes(self, table: Table, solved: Array, answer: Array) -> None:
         demand = spread(self.question.demand(table, self.answer.name), len(table))
@@ -124,7 +136,7 @@ class Digest(StatusCounts):
     @property
     def featured(self) -> Row:
         """The solved row that stands for the grid, where there is room for only one."""
-        return self.extremes["hardest"][1]
+        return self.planned if self.planned and self.planned["status"] == "ok" else self.extremes["hardest"][1]
 
     @property
     def targets(self) -> list[Column]:
@@ -175,13 +187,18 @@ class Digest(StatusCounts):
         chosen = np.flatnonzero(view.covers(positions)) if view and positions else range(len(kept))
         return [({key: int(at[i]) for key, at in positions.items()}, self.kept[int(kept[i])]) for i in chosen]
 
+    def by_assumptions(self) -> dict[tuple[int, ...], list[Row]]:
+        """The kept rows by their places on the axes of assumptions. Each list has one study's comparisons."""
+        groups: dict[tuple[int, ...], list[Row]] = {}
+        axes = self.analysis.assumptions
+        for position, row in self.positioned():
+            groups.setdefault(tuple(position[axis.key] for axis in axes), []).append(row)
+        return groups
+
     def position_of(self, row: Row) -> dict[str, int]:
         return {key: int(at[0]) for key, at in self.analysis.grid.positions(np.array([row["row"] - 1])).items()}
 
     def table_rows(self) -> list[Row]:
         whole = self.analysis.grid.rows <= TABLE_ROWS
-        return (
-            list(self.kept.values())
-            if whole
-            else [self.kept[int(n)] for n in evenly(self.analysis.grid.rows, STATEMENT_ROWS)]
-        )
+        some = evenly(self.analysis.grid.rows, STATEMENT_ROWS, next(iter(self.analysis.setup.planned), None))
+        return list(self.kept.values()) if whole else [self.kept[int(number)] for number in some]

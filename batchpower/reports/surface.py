@@ -1,6 +1,6 @@
 """The answer over two dense axes, as an array for a heat map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Surface:
         overridden = {name for axis in analysis.grid.axes for name in axis.codes}
         if not all(is_numeric(a) and a.size > MOST_SHOWN["color"] and a.key not in overridden for a in (x, y)):
             return None
-        view = View(lines.roles, lines.shown | {y.key: evenly(y.size, MOST_SHOWN["x"])}, lines.held)
+        view = replace(lines, shown=lines.shown | {y.key: evenly(y.size, MOST_SHOWN["x"], lines.planned.get(y.key))})
         panels = len(view.shown[view.roles["panel"].key]) if "panel" in view.roles else 1
         return cls(view, np.full((panels, len(view.shown[y.key]), len(view.shown[x.key])), np.nan))
 

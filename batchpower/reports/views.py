@@ -66,9 +66,12 @@ def stated(axis: Axis, value: str) -> str:
     return f"{lower(column.label)} = {numbers.with_unit(value, column.unit if is_numeric(axis) else '')}"
 
 
-def evenly(size: int, most: int) -> Array:
-    """At most `most` positions, with the first and the last among them."""
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
+def evenly(size: int, most: int, wanted: int | None = None) -> Array:
+    """At most `most` positions, with the first and the last among them. One that is `wanted` replaces the nearest."""
+    positions = np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
+    if wanted is not None:
+        positions[np.abs(positions - wanted).argmin()] = wanted
+    return positions
 
 
 def _rank(axis: Axis) -> tuple[int, ...]:
@@ -85,11 +88,15 @@ def _rank(axis: Axis) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class View:
-    """The axis in each role, the positions that it shows, and the axes that are held at their first value."""
+    """The axis in each role, the positions that it shows, and the axes that are held at one value.
+
+    That is the planned one, which every axis shows, or else the first.
+    """
 
     roles: dict[str, Axis]
     shown: dict[str, Array]
     held: list[Axis]
+    planned: dict[str, int]
 
     @classmethod
     def of(cls, analysis: Analysis, chosen: dict[str, str]) -> "View":
@@ -103,16 +110,20 @@ class View:
         if roles and "x" not in roles:
             roles["x"] = roles.pop("color" if "color" in roles else "panel")
         limits = MOST_SHOWN | ({"x": _MOST_CATEGORIES} if roles and not is_numeric(roles["x"]) else {})
-        return cls(roles, {axis.key: evenly(axis.size, limits[role]) for role, axis in roles.items()}, ranked)
+        at = analysis.planned_at
+        shown = {axis.key: evenly(axis.size, limits[role], at.get(axis.key)) for role, axis in roles.items()}
+        return cls(roles, shown, ranked, at)
 
     def covers(self, positions: dict[str, Array]) -> Array:
         """Which rows are in view, given their positions on the swept axes."""
         masks = [np.isin(positions[key], shown) for key, shown in self.shown.items()]
-        return np.logical_and.reduce(masks + [positions[axis.key] == 0 for axis in self.held])
+        return np.logical_and.reduce(
+            masks + [positions[axis.key] == self.planned.get(axis.key, 0) for axis in self.held]
+        )
 
     def remarks(self) -> str:
         """What the view leaves out, as sentences."""
-        held = [setting(axis, 0) for axis in self.held]
+        held = [setting(axis, self.planned.get(axis.key, 0)) for axis in self.held]
         thinned = [
             f"{len(self.shown[axis.key])} of the {numbers.given(axis.size)} values of {lower(axis_column(axis).label)}"
             for axis in self.roles.values()

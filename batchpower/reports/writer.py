@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, NamedTuple
 from batchpower.core.table import Table
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.documents import Documents, Tell
+from batchpower.reports.endpoints import endpoints_table
 from batchpower.reports.figures.painter import Painter
 from batchpower.reports.formats import arrow, csv_file
 from batchpower.reports.output import Output
 from batchpower.reports.store.manifest import listed_files, write_manifest
 from batchpower.reports.store.ownership import Kept
 from batchpower.reports.store.staging import staged
-from batchpower.spec.planning.analysis import Analysis
+from batchpower.spec.keys.columns import Column
+from batchpower.spec.planning.endpoints import NAME
 from batchpower.spec.reading.decoding import disk_name
 from batchpower.spec.reading.names import file_stem
 from batchpower.spec.study import Study
@@ -44,8 +46,8 @@ class Written(NamedTuple):
     notices: list[str]
 
 
-def table_path(folder: Path, analysis: Analysis, suffix: str) -> Path:
-    return folder / disk_name(f"{file_stem(analysis.name)}.{suffix}")
+def table_path(folder: Path, name: str, suffix: str) -> Path:
+    return folder / disk_name(f"{file_stem(name)}.{suffix}")
 
 
 def write_study(
@@ -65,13 +67,19 @@ def write_study(
         if "xlsx" in formats:
             from batchpower.reports.formats.workbook.book import WorkbookWriter
 
-            workbook = WorkbookWriter(every_row=output.named)
+            workbook = WorkbookWriter(study, every_row=output.named)
             stack.callback(workbook.close)
         hashed: dict[Path, str] = {}
         dialect = csv_file.DIALECTS[study.dialect]
         for position, group in groupby(blocks, key=lambda solved: solved.position):
-            watched = documents.watch(position, group)
-            hashed |= _write_tables(all_counts[position], watched, folder, formats, dialect, workbook)
+            counts = all_counts[position]
+            watched, columns = (
+                _counted(documents.watch(position, group), counts, workbook),
+                tuple(counts.columns.values()),
+            )
+            hashed |= _write_tables(columns, watched, folder, counts.analysis.name, formats, dialect)
+        if table := endpoints_table(study):
+            hashed |= _write_tables(table.columns, [Solved(0, table)], folder, NAME, formats, dialect)
         documents.write(folder, workbook)
         write_manifest(study, folder, hashed)
         files = sorted(path.name for path in folder.iterdir())
@@ -99,16 +107,24 @@ def _spare_inputs(study: Study, folder: Path, files: list[str]) -> None:
             raise FileExistsError(errno.EEXIST, "it is the study's own scenario table or pilot data", str(path))
 
 
+def _counted(blocks: Iterable[Solved], counts: StatusCounts, workbook: "WorkbookWriter | None") -> Iterator[Solved]:
+    for block in blocks:
+        counts.add(block.table)
+        yield block
+        if workbook:
+            workbook.add(counts, block.table)
+
+
 def _write_tables(
-    counts: StatusCounts,
+    columns: tuple[Column, ...],
     blocks: Iterable[Solved],
     folder: Path,
+    name: str,
     formats: set[str],
     dialect: csv_file.Dialect,
-    workbook: "WorkbookWriter | None",
 ) -> dict[Path, str]:
     """Return the CSV file's hash, which is taken on the way so that it overlaps solving."""
-    columns, path = tuple(counts.columns.values()), table_path(folder, counts.analysis, "csv")
+    path = table_path(folder, name, "csv")
     header = csv_file.header(columns, dialect)
     digest = hashlib.sha256(header)
     with ExitStack() as stack:
@@ -119,16 +135,13 @@ def _write_tables(
         if "parquet" in formats:
             from pyarrow.parquet import ParquetWriter
 
-            file = stack.enter_context(table_path(folder, counts.analysis, "parquet").open("wb"))
+            file = stack.enter_context(table_path(folder, name, "parquet").open("wb"))
             parquet = stack.enter_context(ParquetWriter(file, arrow.schema(columns)))
         for _, table, encoded in blocks:
-            counts.add(table)
             if text:
                 lines = csv_file.encode(table, dialect) if encoded is None else encoded
                 text.write(lines)
                 digest.update(lines)
             if parquet:
                 parquet.write_table(arrow.typed(table))
-            if workbook:
-                workbook.add(counts, table)
     return {path: digest.hexdigest()}

@@ -104,6 +104,7 @@ class Dunnett(ByLevel):
     """The critical value follows from the correlations of the row's own family."""
 
     rules = _joint_rules("dunnett", "the dunnett adjustment", "dunnett")
+    references = ("Dunnett 1955",)
 
     def wrap(self, test: Test, case: Case) -> Test:
         _reject_unpooled(case)

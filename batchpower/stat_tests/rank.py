@@ -77,6 +77,7 @@ class Rank(Builder):
             "solve_for": "A rank test cannot be made from means and SDs. Run it on the raw data, or use test: t.",
         },
     )
+    references = ("Lehmann 1975",)
 
     def wrap(self, test: Test, case: Case) -> Test:
         model, efficiency = cast(TTest, test).model, ranks.EFFICIENCY[case.block.word("distribution")]

@@ -103,6 +103,12 @@ def line(
     )
 
 
+def ring(ax: Any, points: Sequence[tuple[float, float]], color: str = "black") -> None:
+    """It is no line of the figure's, so a legend does not count it."""
+    if points:
+        ax.scatter(*zip(*points, strict=True), s=190, facecolors="none", edgecolors=color, linewidths=1.6, zorder=4)
+
+
 def line_end(ax: Any, x: float, marker: str, text: str) -> None:
     ax.plot([x], [0], color=COLORS[0], marker=marker, markersize=12 if marker == "|" else 8, markeredgewidth=1.8)
     ax.annotate(text, (x, 0), xytext=(0, -20), textcoords="offset points", ha="center", color=COLORS[0], bbox=_BACKING)

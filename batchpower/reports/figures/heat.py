@@ -29,10 +29,14 @@ def heat_map(digest: Digest) -> Drawn:
         sheet = np.ma.masked_invalid(values[slot][np.ix_(up, across)])
         mesh = ax.pcolormesh(x, y, sheet, norm=norm, cmap="viridis", shading="nearest", rasterized=True)
         _contours(ax, x, y, sheet, levels, 1.8 if target else 0.8)
+        panel = view.roles.get("panel")
+        if view.planned and (not panel or view.shown[panel.key][slot] == view.planned[panel.key]):
+            x_at, y_at = (axis_value(axis, view.planned[axis.key]) for axis in (view.roles["x"], view.roles["color"]))
+            canvas.ring(ax, [(x_at, y_at)], "red")
         ax.grid(False)
         canvas.scale(ax, "x", axis_column(view.roles["x"]), zoom=True)
         canvas.scale(ax, "y", axis_column(view.roles["color"]), zoom=True)
-        if panel := view.roles.get("panel"):
+        if panel:
             ax.set_title(canvas.wrap(setting(panel, int(view.shown[panel.key][slot])), 34))
     bar = figure.colorbar(mesh, ax=axes, label=axis_title(digest, answer), aspect=30, pad=0.03)
     bar.set_ticks(list(ticks := _round_levels(norm, answer)), labels=list(ticks.values()))
@@ -43,6 +47,7 @@ def heat_map(digest: Digest) -> Drawn:
     figure.suptitle(canvas.wrap(title, 70))
     crossed = target and norm.vmin < target[0] < norm.vmax
     remarks = f"The line is at {target[1]}. " if target and crossed else ""
+    remarks += "The ring marks the planned row. " * bool(view.planned)
     remarks += ("Unsolved rows are blank. " if np.isnan(values).any() else "") + view.remarks()
     canvas.footnote(figure, remarks)
     return figure, f"{title}. {remarks}"

@@ -83,6 +83,7 @@ def _answer(digest: Digest) -> Drawn:
     simulated = answer.name == "power" and "sim_power" in digest.columns and is_numeric(x)
     remarks = (
         ("Solid: the formula. Dashed: the simulation. " if simulated else "")
+        + ("The ring marks the planned row. " if view.planned else "")
         + ("Unsolved rows are left out. " if digest.unsolved else "")
         + view.remarks()
     )
@@ -93,13 +94,16 @@ def _answer(digest: Digest) -> Drawn:
         return sorted((row[key], _value(row, name)) for _, row in points if row[key] is not None)
 
     def draw(ax: Any, points: Points, series: int) -> None:
+        planned = [(at, row) for at, row in points if row.get("planned") == "yes"]
         if is_numeric(x):
             canvas.line(ax, along(points, answer.name), series)
+            canvas.ring(ax, along(planned, answer.name))
             if simulated:
                 canvas.line(ax, along(points, "sim_power"), series, dashed=True, markers=False)
         else:
             shift = 0.6 * ((series + 0.5) / count - 0.5)
             canvas.line(ax, [(_value(row, answer.name), slots[at] + shift) for at, row in points], series, joined=False)
+            canvas.ring(ax, [(_value(row, answer.name), slots[at] + shift) for at, row in planned])
 
     figure, axes = _faceted(digest, view, draw)
     side, named, level = "y" if is_numeric(x) else "x", named_answer(digest), digest.level(answer)

@@ -95,8 +95,8 @@ def _add(document: Any, part: Part) -> None:
 
 def _add_paragraph(document: Any, part: Paragraph) -> None:
     paragraph = document.add_paragraph()
-    if part.style in ("finding", "answer"):
-        paragraph._p.get_or_add_pPr().append(_shading("EEF4FA"))
+    if fill := {"finding": "EEF4FA", "answer": "EEF4FA", "caution": "FDF3DC"}.get(part.style):
+        paragraph._p.get_or_add_pPr().append(_shading(fill))
     if part.lead:
         paragraph.add_run(part.lead + ("\n" if part.style in ("statement", "answer") else " ")).bold = True
         paragraph.paragraph_format.keep_together = True

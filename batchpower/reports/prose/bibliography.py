@@ -21,6 +21,8 @@ REFERENCES: dict[str, str] = {
     "from an indefinitely large population. Biometrika 10(4): 507–521. doi:10.2307/2331838",
     "Fleiss, Levin & Paik 2003": "Fleiss JL, Levin B, Paik MC (2003). Statistical Methods for Rates and Proportions, "
     "3rd ed. Wiley.",
+    "Fisher 1921": "Fisher RA (1921). On the “probable error” of a coefficient of correlation deduced from a small "
+    "sample. Metron 1: 3–32.",
     "Freedman 1982": "Freedman LS (1982). Tables of the number of patients required in clinical trials using the "
     "logrank test. Statistics in Medicine 1(2): 121–129.",
     "Gatsonis & Sampson 1989": "Gatsonis C, Sampson AR (1989). Multiple correlation: exact power and sample size "
@@ -56,27 +58,22 @@ REFERENCES: dict[str, str] = {
     "Muller, Edwards, Simpson & Taylor 2007": "Muller KE, Edwards LJ, Simpson SL, Taylor DJ (2007). Statistical tests "
     "with accurate size and power for balanced linear mixed models. Statistics in Medicine 26(19): 3639–3660. "
     "doi:10.1002/sim.2827",
-    "Nam 1987": "Nam J (1987). A simple approximation for calculating sample sizes for detecting linear trend in "
-    "proportions. Biometrics 43(3): 701–705.",
+    "Newcombe 1998a": "Newcombe RG (1998a). Two-sided confidence intervals for the single proportion: comparison of "
+    "seven methods. Statistics in Medicine 17(8): 857–872.",
+    "Newcombe 1998b": "Newcombe RG (1998b). Interval estimation for the difference between independent proportions: "
+    "comparison of eleven methods. Statistics in Medicine 17(8): 873–890.",
     "O'Brien & Fleming 1979": "O'Brien PC, Fleming TR (1979). A multiple testing procedure for clinical trials. "
     "Biometrics 35(3): 549–556. doi:10.2307/2530245",
     "O'Brien & Muller 1993": "O'Brien RG, Muller KE (1993). Unified power analysis for t-tests through multivariate "
     "hypotheses. In Edwards LK (ed.), Applied Analysis of Variance in Behavioral Science, 297–344. Marcel Dekker.",
     "O'Hagan, Stevens & Campbell 2005": "O'Hagan A, Stevens JW, Campbell MJ (2005). Assurance in clinical trial "
     "design. Pharmaceutical Statistics 4(3): 187–201. doi:10.1002/pst.175",
-    "PASS 434": "NCSS. PASS manual, chapter 434: One-Way Repeated Measures Contrasts.",
-    "PASS 539": "NCSS. PASS manual, chapter 539, on contrasts in a one-way analysis of variance.",
-    "PASS 592": "NCSS. PASS manual, chapter 592, on contrasts in an analysis of covariance.",
-    "Phillips 1990": "Phillips KF (1990). Power of the two one-sided tests procedure in bioequivalence. Journal of "
-    "Pharmacokinetics and Biopharmaceutics 18(2): 137–144. doi:10.1007/BF01063556",
     "Pocock 1977": "Pocock SJ (1977). Group sequential methods in the design and analysis of clinical trials. "
     "Biometrika 64(2): 191–199. doi:10.1093/biomet/64.2.191",
     "Schoenfeld 1983": "Schoenfeld DA (1983). Sample-size formula for the proportional-hazards regression model. "
     "Biometrics 39(2): 499–503. doi:10.2307/2531021",
     "Shieh 2017": "Shieh G (2017). Power and sample size calculations for contrast analysis in ANCOVA. Multivariate "
     "Behavioral Research 52(1): 1–11. doi:10.1080/00273171.2016.1219841",
-    "Shieh 2020": "Shieh G (2020). Power analysis and sample size planning in ANCOVA designs. Psychometrika 85(1): "
-    "101–120. doi:10.1007/s11336-019-09692-3",
     "Sozu, Sugimoto & Hamasaki 2011": "Sozu T, Sugimoto T, Hamasaki T (2011). Sample size determination in superiority "
     "clinical trials with multiple co-primary correlated endpoints. Journal of Biopharmaceutical Statistics 21(4): "
     "650–668.",

@@ -10,7 +10,10 @@ class Heading(NamedTuple):
 
 
 class Paragraph(NamedTuple):
-    """`lead` is set in bold before the text. The styles are `body`, `finding`, `note`, `statement` and `answer`."""
+    """`lead` is set in bold before the text.
+
+    The styles are `body`, `finding`, `note`, `caution`, `statement` and `answer`.
+    """
 
     text: str
     lead: str = ""
@@ -61,20 +64,26 @@ APPENDIX = "Appendix: further statements"
 
 @dataclass(frozen=True)
 class Section:
-    """One analysis. `statements` pairs each with its row's number, and `selection` says if they are not all there.
+    """One analysis. Each of the `statements` has its row's number and any caution.
 
+    `selection` says if they are not all there, and `planned` is that of the study, in a grid.
     The figures are drawn meanwhile. The first follows `opening`, and the others `body`.
     """
 
     name: str
     subject: str
     headline: str
-    statements: list[tuple[int, str]]
+    statements: list[tuple[int, str, str | None]]
     selection: str
     opening: list[Part]
     body: list[Part]
     closing: list[Part]
+    planned: str = ""
     figures: Sequence[Figure] = ()
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return [part.text for part in self.parts if isinstance(part, Paragraph)]
 
     @property
     def parts(self) -> list[Part]:
@@ -83,11 +92,18 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
+    """`study` is the section about all the endpoints, if there are any."""
+
     title: str
     byline: str
-    sections: list[Section]
+    study: Section | None
+    analyses: list[Section]
     references: list[tuple[str, str]]
     notes: list[str]
+
+    @property
+    def sections(self) -> list[Section]:
+        return [self.study, *self.analyses] if self.study else self.analyses
 
     @property
     def overview(self) -> Grid:
@@ -104,5 +120,5 @@ class Report:
         return parts
 
     def illustrated(self, figures: Sequence[Sequence[Figure]]) -> "Report":
-        pairs = zip(self.sections, figures, strict=True)
-        return replace(self, sections=[replace(section, figures=drawn) for section, drawn in pairs])
+        pairs = zip(self.analyses, figures, strict=True)
+        return replace(self, analyses=[replace(section, figures=drawn) for section, drawn in pairs])

@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from batchpower.arrays import ties
 from batchpower.core.table import Row
 from batchpower.reports.digest import Digest
+from batchpower.reports.focus import is_family
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.narrator import Narrator
 from batchpower.reports.prose.phrases import environment, one_line
 from batchpower.reports.views import axis_column, lower, row_label, setting, stated
 from batchpower.spec.keys.parameters import CONTRAST_KEYS
+from batchpower.spec.planning.wording import Wording
 
 _BREAK = re.compile(r"^\s*\|\s*$", re.MULTILINE)
 
@@ -20,22 +23,61 @@ _BREAK = re.compile(r"^\s*\|\s*$", re.MULTILINE)
 def row_settings(digest: Digest, row: Row) -> str:
     """A row by the values of its swept inputs."""
     whole = row.get("power_type") not in (None, "each")
-    axes = [
-        axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key == "contrast")
-    ]
+    hidden = CONTRAST_KEYS if "together" in row else ("contrast",)
+    axes = [axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key in hidden)]
     return "; ".join(stated(axis, row_label(axis, row)) for axis in axes)
 
 
 def which_row(digest: Digest, row: Row) -> str:
     """For a table or a figure that shows one row of a grid."""
-    return f"Shown: row {row['row']} ({row_settings(digest, row)})." if digest.analysis.grid.rows > 1 else ""
+    which = f"row {row['row']} ({row_settings(digest, digest.kept.get(row['row'] - 1, row))})"
+    return f"Shown: {which}{', as planned' * (row.get('planned') == 'yes')}." if digest.analysis.grid.rows > 1 else ""
 
 
-def finding(digest: Digest) -> tuple[str, str]:
-    """An analysis's headline, and the sentences that follow it."""
+def enrol(words: Wording, clusters: Sequence[float], subjects: Sequence[float], groups: Sequence[float] = ()) -> str:
+    """Whom to enrol: "44 schools and 1100 pupils". The first two have one number or a range, or no clusters."""
+
+    def some(ends: Sequence[float], one: str, many: str) -> str:
+        return " to ".join(dict.fromkeys(map(numbers.given, ends))) + f" {one if max(ends) == 1 else many}"
+
+    text = some(subjects, words.subject, words.subjects)
+    if len(clusters):
+        return f"{some(clusters, words.cluster, words.clusters)} and {text}"
+    if len(set(groups)) > 1:
+        return f"{text} ({words.arm}s of {numbers.series(groups)})"
+    return f"{text} ({numbers.given(groups[0])} in each {words.arm})" if groups[1:] else text
+
+
+def enrolled_by_group(rows: list[Row]) -> list[float]:
+    """What serves all of these solved rows."""
+    return np.max([row.get("to_enrol") or row["group_sizes"] for row in rows], axis=0).tolist()
+
+
+def _to_enrol(digest: Digest, planned: Row | None) -> str:
+    """Empty where the answer says it already, or where the sizes are not found."""
+    analysis, clustered = digest.analysis, digest.analysis.setup.clustered
+    allowed = "dropout" in digest.columns and (planned or digest.answer.name != "n_enrolled")
+    several = planned and "together" not in planned and digest.focus[1:] and "n_total" in digest.columns
+    if not analysis.setup.question.finds_sizes or not (clustered or allowed or several):
+        return ""
+    if planned:
+        groups, units = enrolled_by_group(digest.focus), np.max([row["sizes"] for row in digest.focus], axis=0)
+        return enrol(analysis.wording, [units.sum()] * clustered, [sum(groups)], groups)
+    subjects = digest.ranges["n_enrolled" if "n_enrolled" in digest.columns else "n_total"]
+    return enrol(analysis.wording, digest.ranges["clusters_total"] if clustered else (), subjects)
+
+
+def finding(digest: Digest, planned: Row | None = None) -> tuple[str, str]:
+    """The headline of an analysis's grid, or of the row that is the study, and the sentences that follow it."""
     narrator, answer = Narrator(digest), digest.answer
     question, wording = narrator.overall().question, digest.analysis.wording
     rows = {name: digest.extremes[name][1] if digest.extremes else None for name in ("lowest", "highest", "hardest")}
+    lead = digest.ranges["lead"]
+    if planned:
+        rows = dict.fromkeys(rows, planned if planned["status"] == "ok" else None)
+        lead = (planned.get("lead") or np.nan,) * 2
+    first_unsolved, hardest = planned or digest.first_unsolved, rows["hardest"] and narrator.about(rows["hardest"])
+    weakest = planned and "together" in planned and not digest.analysis.setup.question.finds_sizes
 
     def show(row: Row) -> str:
         return (
@@ -54,18 +96,23 @@ def finding(digest: Digest) -> tuple[str, str]:
         environment()
         .get_template("reports/prose/finding.j2")
         .render(
-            rows=digest.analysis.grid.rows,
+            rows=1 if planned else digest.analysis.grid.rows,
+            named=bool(digest.analysis.setup.planned),
             solved=digest.solved,
-            unsolved=digest.unsolved,
+            unsolved=0 if planned else digest.unsolved,
+            to_enrol=hardest and _to_enrol(digest, planned),
+            alone=bool(digest.analysis.role),
+            up_to=hardest and hardest.test.up_to(),
+            weakest=hardest.test.success() if hardest and weakest else "",
             axes=len(digest.analysis.grid.swept),
-            lead="" if np.isnan(digest.lead[0]) else narrator.about(rows["hardest"] or {}).design.lead(*digest.lead),
+            lead=hardest.design.lead(*lead) if hardest and not np.isnan(lead[0]) else "",
             question=question,
             noun=question.noun(),
             unit=numbers.with_unit("", wording.subjects if counts_subjects else answer.unit),
             outcome=wording.outcome,
             show=show,
             detail=lambda row: narrator.about(row).question.detail(),
-            first_reason=digest.first_unsolved["message"] if digest.first_unsolved else "",
+            first_reason=first_unsolved["message"] if first_unsolved else "",
             hardest_at=one_line(row_settings(digest, rows["hardest"])) if rows["hardest"] else "",
             influence=influence
             and {
@@ -95,8 +142,7 @@ def _deciders(digest: Digest) -> tuple[list[tuple[tuple[str, ...], int]], list[s
     """
     setup = digest.analysis.setup
     axes = [axis for axis in digest.analysis.grid.swept if axis.key in CONTRAST_KEYS]
-    is_family = "adjust" in setup.keys or any("contrast_label" in axis.values for axis in axes)
-    if not axes or not is_family or not digest.extremes or setup.has_terms:
+    if not is_family(digest.analysis) or not digest.extremes:
         return [], []
     families: dict[tuple[int, ...], list[Row]] = {}
     overall, sized = digest.extremes["hardest"][1], setup.question.sized

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import ChainMap, defaultdict
+from collections.abc import Collection, Mapping
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -16,11 +17,12 @@ from batchpower.reports.counts import StatusCounts
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.phrases import Phrases, templates_of
 from batchpower.rows import registry
-from batchpower.spec.keys.parameters import PARAMETERS, POLYNOMIALS
+from batchpower.spec.keys.parameters import OMNIBUS, PARAMETERS, POLYNOMIALS
 from batchpower.spec.keys.rules import QuestionRules
 from batchpower.spec.planning.block import Columns
 from batchpower.spec.planning.family import Family
 from batchpower.spec.planning.terms import Terms
+from batchpower.version import __version__
 
 _ESTIMATES = {
     **dict.fromkeys(("sd", "sd_difference", "sd_within"), "standard deviation"),
@@ -57,6 +59,18 @@ def _rounded(value: Any) -> Any:
     return [_rounded(one) for one in value] if isinstance(value, list) else value and float(f"{value:.5g}")
 
 
+def _parts(row: Row) -> list[Part]:
+    """A row that speaks for its family has the phrases of the part that solves for the weakest contrast."""
+    parts = registry().named(row["parts"].split())
+    place = next(place for place, part in enumerate(parts) if isinstance(part, Aim))
+    return parts[:place] + registry().named(["wrapper:weakest"] * ("together" in row)) + parts[place:]
+
+
+def cited(names: Collection[str]) -> str:
+    """Short names as a sentence has them: "Lan and DeMets (1983)"."""
+    return numbers.series([re.sub(r" (\S+)$", r" (\1)", name).replace(" & ", " and ") for name in names] or [""])
+
+
 class Narrator:
     """Words the rows of one analysis."""
 
@@ -71,6 +85,8 @@ class Narrator:
             "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
             "defaults": {key: parameter.default for key, parameter in PARAMETERS.items()},
             "contrast_names": PARAMETERS["contrast"].choices,
+            "swept": {name for axis in analysis.grid.swept for name in axis.values},
+            "version": __version__,
             "worked_out": (*POLYNOMIALS, "most_powerful"),
         }
 
@@ -85,7 +101,7 @@ class Narrator:
             ]
             for key, all_values in family.on_levels(levels).items()
         ]
-        return [dict(ChainMap(*parts)) for parts in product(*by_key)]
+        return [dict(ChainMap(*parts)) for parts in product(*by_key) if parts]
 
     def _from_pilot(self, row: Row) -> list[str]:
         """What the row has of the pilot's estimates. A scenario may have put its own values in their place."""
@@ -106,7 +122,25 @@ class Narrator:
             "members": partial(self._members, values),
             "beside_null": partial(numbers.beside, references=numbers.nulls(values)),
         }
-        return self._speakers(registry().named(row["parts"].split()), values, context)
+        return self._speakers(_parts(row), values, context | {"sources": lambda: cited(self.sources_of(row))})
+
+    def sources_of(self, row: Row) -> list[str]:
+        """The short names of those that describe the row's method."""
+        words = {key: set(value.split()) for key, value in row.items() if isinstance(value, str)}
+        return self._sources(_parts(row), words)
+
+    def sources(self) -> list[str]:
+        """The same for every row of the analysis."""
+        setup, columns = self.counts.analysis.setup, self.counts.columns
+        words: dict[str, Collection[str]] = {key: found for key, found in setup.words.items() if key in columns}
+        words |= {"given": setup.keys, "term": {OMNIBUS} if setup.has_terms else ()}
+        return list(dict.fromkeys(name for parts in self.counts.lineups for name in self._sources(parts, words)))
+
+    def _sources(self, parts: list[Part], words: Mapping[str, Collection[str]]) -> list[str]:
+        if self.frame.question.observed:
+            return []
+        words = {**words, "aim": {part.key for part in parts if isinstance(part, Aim)}}
+        return list(dict.fromkeys(name for part in parts for name in part.sources(words)))
 
     def overall(self, parts: list[Part] | None = None) -> Speakers:
         """The phrases about the analysis, as one kind of its rows has them."""

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -47,6 +47,7 @@ def environment() -> jinja2.Environment:
         "in_sentence": lower,
         "attached": _attached,
         "ceiling": math.ceil,
+        "sides_of": _sides_of,
     }
     templates.globals |= {
         "number": numbers.number,
@@ -58,10 +59,26 @@ def environment() -> jinja2.Environment:
         "level": numbers.level,
         "bound": numbers.bound,
         "given": numbers.given,
+        "sides_of": _sides_of,
         "exp": math.exp,
         "infinity": math.inf,
     }
     return templates
+
+
+class Sides(NamedTuple):
+    """A contrast that is `scale` times the average of the means at `plus`, less that of the means at `minus`."""
+
+    plus: list[int]
+    minus: list[int]
+    scale: float
+
+
+def _sides_of(coefficients: list[float] | None) -> Sides | None:
+    plus, minus = ([(at, abs(c)) for at, c in enumerate(coefficients or ()) if c * sign > 0] for sign in (1, -1))
+    if not (plus and minus) or any(not math.isclose(c, side[0][1]) for side in (plus, minus) for _, c in side):
+        return None
+    return Sides([at for at, _ in plus], [at for at, _ in minus], numbers.round_off(len(plus) * plus[0][1]))
 
 
 def _attached(phrase: str) -> str:

@@ -79,6 +79,7 @@ def _sweep(axis: Axis) -> str:
 
 def _result_columns(digest: Digest, rows: list[Row]) -> list[Column]:
     columns = [digest.columns["row"]] if digest.analysis.grid.rows > 1 else []
+    columns += [digest.columns["planned"]] if "planned" in digest.columns else []
     columns += [*digest.varying_inputs(rows, _MOST_INPUT_COLUMNS), *digest.main_results()]
     columns += [digest.columns["n_enrolled"]] if "n_enrolled" in digest.columns else []
     return list(dict.fromkeys(columns + ([digest.columns["status"]] if digest.unsolved else [])))
@@ -88,7 +89,7 @@ def results_table(digest: Digest, rows: list[Row]) -> Grid:
     columns = _result_columns(digest, rows)
     return Grid(
         [heading_of(column) for column in columns],
-        [[numbers.in_row(row, column) for column in columns] for row in rows],
+        [[_shown(column, row) for column in columns] for row in rows],
         [column.kind in ("number", "whole") for column in columns],
         frozenset(position for position, row in enumerate(rows) if row["status"] != "ok"),
     )
@@ -142,6 +143,7 @@ def _by_line(digest: Digest, detail: Detail, solved: list[Row]) -> Iterator[Part
     """The lines of every row if they are few, and otherwise those of one."""
     rows = [row for row in solved if len(row.get(detail.given) or ()) > 1]
     few = sum(len(row[detail.given]) for row in rows) <= _MOST_LINES and len(solved) == digest.solved
+    few &= not digest.varied
     if not rows:
         return
     rows = rows if few else [digest.featured if len(digest.featured.get(detail.given) or ()) > 1 else rows[0]]
@@ -175,7 +177,7 @@ def _sizes_shown(digest: Digest, rows: list[Row]) -> bool:
 
 
 def _shown(column: Column, row: Row) -> str:
-    return numbers.in_row(row, column)
+    return "" if column.name == "planned" and row["planned"] == "no" else numbers.in_row(row, column)
 
 
 def _group_cells(digest: Digest) -> dict[str, Callable[[Row], str]]:

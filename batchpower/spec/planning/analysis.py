@@ -83,6 +83,10 @@ class Setup:
     def has_terms(self) -> bool:
         return "term" in self.keys
 
+    @property
+    def clustered(self) -> bool:
+        return not self.keys.isdisjoint(("icc", "between_cluster_cv"))
+
     def combinations(self, keys: Collection[str]) -> int:
         """The most that the rows can have of these keys' values."""
         return prod(size for size, own in self.axes if not own.isdisjoint(keys))

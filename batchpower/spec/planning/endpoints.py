@@ -95,7 +95,7 @@ def _groups(analysis: Analysis) -> tuple[str, list[str]]:
     setup = analysis.setup
     if "layout" in setup.keys:
         return f"the sequences of the layout {analysis.grid.take(np.array(analysis.focus[:1])).word('layout')}", []
-    units = "subjects" if setup.keys.isdisjoint(("icc", "between_cluster_cv")) else "clusters"
+    units = "clusters" if setup.clustered else "subjects"
     groups = "one group" if setup.arms == 1 else f"{setup.arms} groups"
     return f"{groups} of {units}", list(analysis.group_names) if setup.arms > 1 else []
 

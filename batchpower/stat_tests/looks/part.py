@@ -35,13 +35,6 @@ _SOURCES = {
     "pocock_classic": "Pocock 1977",
     "haybittle_peto": "Haybittle 1971",
 }
-_REFERENCES = {
-    "Lan & DeMets 1983": "Biometrika 70(3): 659–663, on spending the significance level over the looks.",
-    "Hwang, Shih & De Cani 1990": "Statistics in Medicine 9(12): 1439–1445, on a family of spending functions.",
-    "O'Brien & Fleming 1979": "Biometrics 35(3): 549–556, on a multiple testing procedure for clinical trials.",
-    "Pocock 1977": "Biometrika 64(2): 191–199, on group sequential methods.",
-    "Haybittle 1971": "British Journal of Radiology 44(526): 793–797, on repeated assessment of a trial's results.",
-}
 
 
 @dataclass(frozen=True)
@@ -94,6 +87,7 @@ class Looks(Builder):
         },
         check=check_looks,
     )
+    references, cites = ("Jennison & Turnbull 2000",), dict.fromkeys(("boundary", "futility"), _SOURCES)
     figures = ("bounds",)
     details = (
         Detail(
@@ -119,10 +113,6 @@ class Looks(Builder):
         )
         hides = [*(() if futile else _FUTILITY), *(() if TIMED in setup.traits else ("time_by_look",))]
         return adds, [*hides, "boundary"] if "interim_p" in setup.keys and "scenarios" not in setup.keys else hides
-
-    def sources(self, setup: Setup) -> dict[str, str]:
-        words = {*setup.words["futility"], *(() if "boundary" in self.columns(setup)[1] else setup.words["boundary"])}
-        return {_SOURCES[word]: _REFERENCES[_SOURCES[word]] for word in _SOURCES if word in words}
 
     def kinds(self, block: Block) -> Array:
         return stopping.count_looks(block)

@@ -140,9 +140,21 @@ function heatMap(view, slice) {
   return { traces: [trace], layout: { xaxis: steps(x, slice.places), yaxis: steps(color, slice.series), shapes }, outlined: path };
 }
 
+// A label at each planned row that is on show.
+function plannedLabels({ analysis, kind }, slice, traces) {
+  return slice.cells.flatMap((line, series) =>
+    line.flatMap((row, place) => {
+      if (!analysis.planned.includes(row)) return [];
+      const [x, y] = kind === "heat" ? [place, series] : [traces[series].x[place], traces[series].y[place]];
+      return y === null ? [] : [{ x, y, text: "planned", ax: -35, ay: -35, standoff: 10, arrowhead: 2, bgcolor: "#fff" }];
+    }),
+  );
+}
+
 // Draw, and return what the caption should say.
 function drawChart(element, view, slice) {
   const { traces, layout, outlined } = (view.kind === "heat" ? heatMap : lines)(view, slice);
+  layout.annotations = [...(layout.annotations ?? []), ...plannedLabels(view, slice, traces)];
   const common = {
     margin: { l: 70, r: 20, t: 10, b: 50 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },

@@ -34,7 +34,7 @@ function openAnalysis(index) {
     x: axisNamed(analysis, analysis.roles.x),
     color: axisNamed(analysis, analysis.roles.color),
     kind: analysis.dense ? "heat" : "lines",
-    settings: new Map(analysis.axes.map((axis) => [axis, Math.max(axis.at[0] ?? 0, 0)])),
+    settings: new Map(analysis.axes.map((axis) => [axis, Math.max(axis.at[analysis.planned[0] ?? 0] ?? 0, 0)])),
   };
   byId("analysis").value = index;
   byId("subject").textContent = `${analysis.name} · ${analysis.subject}`;
@@ -109,7 +109,7 @@ function showRow(row) {
   const { analysis, x, color, chosen } = view;
   const slots = new Map([...view.settings, [x, slice.places[chosen.place]], [color, slice.series[chosen.series]]]);
   const where = analysis.axes.map((axis) => `${axis.title} = ${axis.labels[row === null ? slots.get(axis) : slotOf(axis, row)]}`);
-  byId("heading").textContent = [row === null ? "No solved row" : `Row ${analysis.rows[row]}`, where.join("; ")].filter(Boolean).join(": ");
+  byId("heading").textContent = [row === null ? "No solved row" : `Row ${analysis.rows[row]}${analysis.planned.includes(row) ? " (planned)" : ""}`, where.join("; ")].filter(Boolean).join(": ");
   for (const group of ["result", "input", "more"]) {
     const columns = analysis.columns.filter((column) => row !== null && column.group === group && cellText(column, row));
     byId(group).replaceChildren(...columns.map((column) => entry(column, row)));

@@ -27,12 +27,14 @@ def describe(digest: Digest, sample: Sample, *, every: bool) -> Json:
     rows = [row for table in sample.tables for row in table.rows()]
     grid, narrator = digest.analysis.grid, Narrator(digest)
     positions = grid.positions(np.array([row["row"] - 1 for row in rows], dtype=np.int64))
-    stated = evenly(len(rows), len(rows) if every else sample.statements).tolist()
+    planned = [at for at, row in enumerate(rows) if row.get("planned") == "yes"]
+    stated = evenly(len(rows), len(rows) if every else sample.statements, next(iter(planned), None)).tolist()
     answers = _answers(digest, rows)
     return {
         "rows": [row["row"] for row in rows],
         "axes": [_axis(digest, axis, sample.shown[axis.key], positions[axis.key], rows) for axis in grid.swept],
         "roles": {role: axis.key for role, axis in digest.view.roles.items()},
+        "planned": planned,
         "dense": digest.surface is not None,
         "answers": [_answer(digest, column, rows) for column in answers],
         "columns": _columns(digest, rows, answers),
@@ -79,6 +81,7 @@ def _answers(digest: Digest, rows: list[Row]) -> list[Column]:
     """The answer, then the main results and those of the smaller tables, if they are numbers that were not given."""
     details = [name for detail in digest.details for name in detail.columns]
     names = [digest.answer.name, *(column.name for column in digest.main_results()), "n_enrolled", *details]
+    names += digest.analysis.setup.enrolments
     inputs = set(input_names(digest.analysis)) - {digest.answer.name}
     columns = (digest.columns[name] for name in dict.fromkeys(names) if name in digest.columns.keys() - inputs)
     return [c for c in columns if c.kind in ("number", "whole") and any(_finite(row[c.name]) for row in rows)]

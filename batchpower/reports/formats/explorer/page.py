@@ -20,7 +20,7 @@ _SCRIPTS = ("slice.js", "chart.js", "controls.js")
 def render(report: Report, analyses: Iterable[tuple[Digest, Sample]], *, every: bool) -> str:
     described = [
         {"name": section.name, "subject": section.subject} | describe(digest, sample, every=every)
-        for (digest, sample), section in zip(analyses, report.sections, strict=True)
+        for (digest, sample), section in zip(analyses, report.analyses, strict=True)
     ]
     data = json.dumps({"colors": COLORS, "analyses": described}, separators=(",", ":"), allow_nan=False)
     return (

@@ -25,7 +25,8 @@ class Sample:
         if min(prod(counts), self.grid.rows) > rows:
             counts = _thinned(counts, rows)
         self.shown: dict[str, Array] = {
-            axis.key: evenly(axis.size, count) for axis, count in zip(self.grid.swept, counts, strict=True)
+            axis.key: evenly(axis.size, count, analysis.planned_at.get(axis.key))
+            for axis, count in zip(self.grid.swept, counts, strict=True)
         }
         self.tables: list[Table] = []
 

@@ -3,7 +3,7 @@
 import errno
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,18 +15,22 @@ from openpyxl.utils import get_column_letter
 from batchpower.core.table import Table
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
+from batchpower.reports.endpoints import endpoints_table
 from batchpower.reports.formats.office import Insert, repack
 from batchpower.reports.formats.workbook import bulk, cells
 from batchpower.reports.formats.workbook.cross_table import add_cross_table
-from batchpower.reports.formats.workbook.lines import add_lines
+from batchpower.reports.formats.workbook.lines import add_endpoints, add_lines
 from batchpower.reports.formats.workbook.spool import Held, Spool, in_temporary_folder
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Report
 from batchpower.rows.layout import column_name, input_names
 from batchpower.spec.reading.names import file_stem
+from batchpower.spec.study import Study
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
 DEFAULT_ROWS = 100_000
+# The inputs that define a study even where they are only defaults.
+_DEFINING = ("alpha", "alternative", "allocation", "test", "method", "boundary", "dropout")
 _SHEET_END = b"</worksheet>"
 
 
@@ -34,14 +38,16 @@ class WorkbookWriter:
     """Unless `every_row` is asked for, an analysis of over DEFAULT_ROWS rows is left to its CSV file."""
 
     @in_temporary_folder()
-    def __init__(self, *, every_row: bool) -> None:
+    def __init__(self, study: Study, *, every_row: bool) -> None:
+        self._study = study
         self.book, self.every_row = Workbook(write_only=True), every_row
         self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 13, 13, 26, 26))
         self.closing = {
-            "Statements": cells.add_sheet(self.book, "Statements", (28, 11, 130), frozen="A2"),
+            "Statements": cells.add_sheet(self.book, "Statements", (28, 11, 130, 60), frozen="A2"),
             "Columns": cells.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
             "References": cells.add_sheet(self.book, "References", (22, 110), frozen="A2"),
         }
+        self._endpoints = add_endpoints(self.book, table) if (table := endpoints_table(study)) else None
         self.data: dict[str, list[Any]] = {}
         self._spool = Spool()
         self._held = Held()
@@ -69,7 +75,8 @@ class WorkbookWriter:
         ]
         sheet = cells.add_sheet(self.book, counts.analysis.name, widths, frozen="C2")
         self.data.setdefault(counts.analysis.name, []).append(sheet)
-        cells.collapse(sheet, _collapsed(counts, held))
+        cells.collapse(sheet, _collapsed(counts, held, self._study.given[counts.analysis.name]))
+        cells.mark_planned(sheet, list(counts.columns), len(rows))
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
         sheet.append([cells.heading(sheet, column) for column in columns])
         styles = [cells.column_styles(sheet, style) for style in formats]
@@ -83,19 +90,25 @@ class WorkbookWriter:
     def _draft(self, report: Report, digests: Sequence[Digest]) -> io.BytesIO:
         """The workbook without its data rows. openpyxl holds each sheet in a temporary file until it is saved."""
         further = {digest.analysis.name: self._further_sheets(digest) for digest in digests}
+        if not report.references:
+            self.book.remove(self.closing.pop("References"))
         self._write_overview(report, digests, further)
-        statements = [
+        whole = report.study
+        statements: list[Sequence[Any]] = [(whole.name, None, text) for text in whole.paragraphs] if whole else []
+        statements += [
             row
-            for section in report.sections
+            for section in report.analyses
             for row in ([(section.name, None, section.selection)] if section.selection else [])
+            + ([(section.name, "planned", section.planned)] if section.planned else [])
             + [(section.name, *statement) for statement in section.statements]
         ]
         used = (column for digest in digests for column in digest.columns.values())
         glossary = list(dict.fromkeys((one.heading, one.title, one.meaning.replace("`", "")) for one in used))
-        _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement"), statements[:SHEET_ROWS])
+        _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement", "Caution"), statements[:SHEET_ROWS])
         _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
-        _write_list(self.closing["References"], ("Source", "Reference"), report.references)
-        order = [self.overview]
+        if report.references:
+            _write_list(self.closing["References"], ("Source", "Reference"), report.references)
+        order = [self.overview, *filter(None, [self._endpoints])]
         for name in (digest.analysis.name for digest in digests):
             order += self.data.get(name, []) + list(further[name].values())
         for position, sheet in enumerate([*order, *self.closing.values()]):
@@ -121,7 +134,11 @@ class WorkbookWriter:
         sheet.append(
             [cells.cell(sheet, text, "number header" if text in headings[3:5] else "header") for text in headings]
         )
-        for number, (section, digest) in enumerate(zip(report.sections, digests, strict=True), 5):
+        if whole := report.study:
+            cells.fit_height(sheet, 5, (whole.name, whole.subject, whole.headline))
+            texts = [cells.cell(sheet, text, "wrap") for text in (whole.subject, whole.headline)]
+            sheet.append([cells.link(sheet, whole.name, self._endpoints), *texts])
+        for number, (section, digest) in enumerate(zip(report.analyses, digests, strict=True), 5 + bool(whole)):
             name, rows = section.name, digest.analysis.grid.rows
             first, *continued = self.data.get(name, [None])
             headline = section.headline
@@ -141,7 +158,7 @@ class WorkbookWriter:
         sheet.append([])
         for title, target in self.closing.items():
             sheet.append([cells.link(sheet, title, target)])
-        for number, note in enumerate(report.notes, 6 + len(digests) + len(self.closing)):
+        for number, note in enumerate(report.notes, 6 + len(report.sections) + len(self.closing)):
             cells.fit_height(sheet, number, (None, None, note))
             sheet.append([cells.cell(sheet, text, "wrap") for text in ("Note on the spec", None, note)])
 
@@ -165,14 +182,18 @@ def _finish(sheet: Any) -> None:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
-def _collapsed(counts: StatusCounts, held: Held) -> list[bool]:
-    """Constant columns, but never an axis, the answer or a warning. A single row keeps all its results in view."""
+def _collapsed(counts: StatusCounts, held: Held, given: Collection[str]) -> list[bool]:
+    """Constant columns, but never an input that defines the study, the answer or a warning.
+
+    A single row keeps all its results in view.
+    """
     analysis = counts.analysis
-    shown = held.varying | {counts.answer.name, "row", "status", *(column_name(a.key) for a in analysis.grid.swept)}
+    shown = held.varying | {counts.answer.name, "row", "status", "planned", *_DEFINING, *map(column_name, given)}
+    shown |= {f"{key}_label" for key in given}
     inputs = {"analysis", *input_names(analysis)} - analysis.setup.supplied
     results = counts.columns if held.rows == 1 else [*(c.name for c in counts.main_results()), "message"]
     shown |= {name for name in results if name not in inputs and (name != "message" or held.extremes[name])}
-    return [name not in shown for name in counts.columns]
+    return [name not in shown - {"analysis"} for name in counts.columns]
 
 
 def _write_list(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.escape import unescape
@@ -29,6 +30,7 @@ _FORMATS = {
     "p": '[<0.0001]"<0.0001";0.0000',
     "code": "0",
 }
+_PLANNED = "DDEBF7"
 _TOP = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 STYLES: dict[str, dict[str, Any]] = {
     "": {},
@@ -41,6 +43,7 @@ STYLES: dict[str, dict[str, Any]] = {
     },
     "wrap": {"alignment": _TOP},
     "link": {"font": Font(name="Calibri", size=11, color="0563C1", underline="single"), "alignment": _TOP},
+    "planned": {"font": Font(name="Calibri", size=11, bold=True), "fill": PatternFill("solid", fgColor=_PLANNED)},
     "unsolved": {"fill": PatternFill("solid", fgColor="FBE9E4")},
 }
 STYLES["number header"] = STYLES["header"] | {"alignment": Alignment(horizontal="right", vertical="center")}
@@ -172,6 +175,14 @@ def collapse(sheet: Any, hidden: Sequence[bool]) -> None:
         dimension = sheet.column_dimensions[get_column_letter(position)]
         dimension.hidden, dimension.outlineLevel, dimension.collapsed = own, int(own), before and not own
     sheet.column_dimensions.max_outline = int(any(hidden))  # Without it, Excel shows no buttons.
+
+
+def mark_planned(sheet: Any, names: list[str], rows: int) -> None:
+    """A rule, and not a style, so that the mark stays with its row when the sheet is sorted."""
+    if "planned" in names:
+        column, last = (get_column_letter(place) for place in (names.index("planned") + 1, len(names)))
+        rule = FormulaRule([f'${column}2="yes"'], font=Font(bold=True), fill=PatternFill(bgColor=_PLANNED))
+        sheet.conditional_formatting.add(f"A2:{last}{rows + 1}", rule)
 
 
 def set_widths(sheet: Any, widths: Sequence[float]) -> None:

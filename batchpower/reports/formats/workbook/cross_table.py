@@ -29,9 +29,12 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     whole = digest.complete and across.size <= _MOST_COLUMNS
     outer = [axis for axis in swept if axis.key not in (down.key, across.key) and (whole or axis.key in view.shown)]
     lines: dict[tuple[int, ...], dict[int, Any]] = {}
+    styles: dict[tuple[tuple[int, ...], int], str] = {}
     for position, row in digest.positioned(None if whole else view):
         answer = _in_unit(row[digest.answer.name], digest.answer) if row["status"] == "ok" else row["status"]
-        lines.setdefault(tuple(position[axis.key] for axis in (*outer, down)), {})[position[across.key]] = answer
+        key = tuple(position[axis.key] for axis in (*outer, down))
+        lines.setdefault(key, {})[position[across.key]] = answer
+        styles[key, position[across.key]] = "planned" if row.get("planned") == "yes" else ""
     columns = sorted({at for line in lines.values() for at in line})
     keys = sorted(lines, key=lambda key: (key[:-1], axis_value(down, key[-1]) if is_numeric(down) else key[-1]))
     headings = [axis_column(axis).title for axis in (*outer, down)] + [setting(across, at) for at in columns]
@@ -44,7 +47,8 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
     sheet = cells.add_sheet(book, digest.analysis.name, widths, suffix=" grid", frozen=f"A{_HEADER_ROW + 1}")
     title = f"{digest.answer.title} by {lower(axis_column(down).label)} and {lower(axis_column(across).label)}"
     sheet.append([cells.cell(sheet, title, "title")])
-    sheet.append([cells.cell(sheet, f"Analysis: {digest.analysis.name}. {'' if whole else view.remarks()}", "note")])
+    remarks = "The planned row is shaded blue. " * bool(view.planned) + ("" if whole else view.remarks())
+    sheet.append([cells.cell(sheet, f"Analysis: {digest.analysis.name}. {remarks}", "note")])
     sheet.append([])
     texts = [not is_numeric(axis) for axis in (*outer, down)] + [False] * len(columns)
     sheet.append(
@@ -54,8 +58,10 @@ def add_cross_table(book: Workbook, digest: Digest) -> Any:
         values = [lines[key].get(at) for at in columns]
         # An unsolved row is left empty and shaded, because a chart would draw its text as zero.
         answers_row = [
-            cells.cell(sheet, None, "unsolved") if isinstance(v, str) else cells.cell(sheet, v, "", answers)
-            for v in values
+            cells.cell(sheet, None, "unsolved")
+            if isinstance(v, str)
+            else cells.cell(sheet, v, styles.get((key, at), ""), answers)
+            for v, at in zip(values, columns, strict=True)
         ]
         sheet.append([cells.cell(sheet, label) for label in line] + answers_row)
     charted = sum(key[:-1] == keys[0][:-1] for key in keys)

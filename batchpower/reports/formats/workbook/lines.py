@@ -1,4 +1,4 @@
-"""A table whose vectors are spread over plain cells, with a line for each of their values."""
+"""The small tables that a workbook has as plain cells: vectors spread over lines, and a study's endpoints."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from openpyxl import Workbook
 
 from batchpower.core.part import Detail
-from batchpower.core.table import Row
+from batchpower.core.table import Row, Table
 from batchpower.reports.digest import Digest
 from batchpower.reports.formats.workbook import cells
 from batchpower.reports.prose import numbers
@@ -50,3 +50,17 @@ def add_lines(book: Workbook, digest: Digest, detail: Detail) -> Any:
 def _plain(row: Row, column: Column) -> Any:
     value = row[column.name]
     return value * column.factor if isinstance(value, int | float) else numbers.cell(value, column)
+
+
+def add_endpoints(book: Workbook, table: Table) -> Any:
+    widths = [60 if column.name == "message" else max(len(column.heading), 16) + 4 for column in table.columns]
+    sheet = cells.add_sheet(book, "Endpoints", widths, frozen="B2")
+    sheet.append([cells.heading(sheet, column) for column in table.columns])
+    formats = {column: cells.number_format(column, []) for column in table.columns}
+    for row in table.rows():
+        style = "" if row["status"] == "ok" else "unsolved"
+        values = (None if row[column.name] is None else _plain(row, column) for column in formats)
+        sheet.append(
+            [cells.cell(sheet, value, style, one) for value, one in zip(values, formats.values(), strict=True)]
+        )
+    return sheet
