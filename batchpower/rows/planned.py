@@ -71,9 +71,11 @@ class Plan:
         return [self._table(row, enrolment) for row in self.rows]
 
     def _table(self, row: Problem, enrolment: Enrolment) -> Table:
-        setup, moved = self.analysis.setup, row.at(enrolment)
+        setup, moved = self.analysis.setup, row.at(enrolment).changed()
         moved.results.tell(given=" ".join(row.given.columns))
         moved.reject_unfit_sizes()
+        for part in moved.cast.parts:
+            part.screen(moved)
         if live := moved.live():
             finish(replace(live, found=row.found, score=live.test.power(live.sizes)))
         block = self.analysis.grid.take(row.given.numbers).without(*SIZE_KEYS, "cluster_size", "simulations")

@@ -101,6 +101,7 @@ def finding(digest: Digest, planned: Row | None = None) -> tuple[str, str]:
             solved=digest.solved,
             unsolved=0 if planned else digest.unsolved,
             to_enrol=hardest and _to_enrol(digest, planned),
+            said=digest.analysis.setup.clustered and answer.name == "n_total" and "dropout" not in digest.columns,
             alone=bool(digest.analysis.role),
             up_to=hardest and hardest.test.up_to(),
             weakest=hardest.test.success() if hardest and weakest else "",

@@ -67,8 +67,8 @@ def _parts(row: Row) -> list[Part]:
 
 
 def cited(names: Collection[str]) -> str:
-    """Short names as a sentence has them: "Lan and DeMets (1983)"."""
-    return numbers.series([re.sub(r" (\S+)$", r" (\1)", name).replace(" & ", " and ") for name in names] or [""])
+    """Short names as a sentence has them: "Lan & DeMets (1983)"."""
+    return numbers.series([re.sub(r" (\S+)$", r" (\1)", name) for name in names] or [""])
 
 
 class Narrator:

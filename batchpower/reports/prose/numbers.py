@@ -148,6 +148,12 @@ def series(values: Sequence[Any], each: Callable[[float], str] = given) -> str:
     return words[0] if len(words) == 1 else comma.join(words[:-1]) + last + words[-1]
 
 
+def in_letters(value: int) -> str:
+    return (
+        ("two", "three", "four", "five", "six", "seven", "eight", "nine")[value - 2] if 1 < value < 10 else given(value)
+    )
+
+
 def count(value: float, noun: str, plural: str = "") -> str:
     return f"{given(value)} {noun if value == 1 else plural or noun + 's'}"
 

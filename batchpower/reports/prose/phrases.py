@@ -42,6 +42,7 @@ def environment() -> jinja2.Environment:
         "with_unit",
         "hundredfold",
         "level",
+        "in_letters",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
         "in_sentence": lower,

@@ -28,7 +28,7 @@ def sensitivity(digest: Digest) -> Iterator[Part]:
         if text := _powers(digest, varied, power or "power" * (digest.answer.name == "power")):
             yield Paragraph(text)
         yield _table(digest, varied, power)
-    yield Paragraph(" ".join(finding(digest)), style="note")
+    yield Paragraph(finding(digest)[0], style="note")
 
 
 def _varied(digest: Digest) -> Iterator[Varied]:
