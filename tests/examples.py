@@ -71,7 +71,6 @@ REFUSED = {
     **dict.fromkeys(("survival", "rates", "correlation"), ("p_value",)),
     **dict.fromkeys(("proportions_with_looks", "risk_ratios"), ("p_value", "half_width")),
     "standardized": ("half_width",),
-    "ratios": ("margin",),
     "looks": ("half_width",),
 }
 

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -60,10 +59,9 @@ def row(**keys):
 
 
 def statements(**keys):
-    """An analysis's statements, as the summary has them, in the order of their rows."""
-    summary = batchpower.run({key: value for key, value in keys.items() if value is not None}).summary
-    found = re.findall(r"^(?:\*\*(?:Row (\d+))?.*?\*\* )?((?:The study|Not solved).*)", summary, re.MULTILINE)
-    return [text for _, text in sorted(found, key=lambda pair: int(pair[0] or 0))]
+    """An analysis's statements, in the order of their rows."""
+    (texts,) = batchpower.run({key: value for key, value in keys.items() if value is not None}).statements.values()
+    return texts
 
 
 def statement(**keys):

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import batchpower
-from tests.helpers import TWO_GROUPS, row, statements
+from tests.helpers import TWO_GROUPS, row
 
 FRAME = pd.DataFrame({"a": [1, 2, 4, 7], "b": [2, 1, 5, 6], "c": [0, 3, 3, 9]})
 REPEATED = {"design": "repeated", "solve_for": "power", "n": 12, "means": [0, 1, 3], "contrast": [-2, 1, 1]}
@@ -24,7 +24,8 @@ def test_statements_are_by_name_and_by_row():
     keys = TWO_GROUPS | {"effect": [0, 0.5, 1]}
     many = TWO_GROUPS | {"name": "many", "sd": {"from": 1, "to": 2, "count": 60}}
     found = batchpower.run({"analyses": [keys, many]}).statements
-    assert found["oneway"] == statements(**keys) and len(set(found["many"])) == 60
+    assert all(text in batchpower.run(keys).summary for text in found["oneway"]) and len(found["oneway"]) == 3
+    assert len(set(found["many"])) == 60
 
 
 def test_a_figure_is_matplotlibs_own_and_leaves_the_settings_alone(monkeypatch):

@@ -12,6 +12,7 @@ from batchpower.pipeline import solve_study
 from batchpower.reports.counts import StatusCounts
 from batchpower.reports.endpoints import endpoints_table
 from batchpower.reports.store import cells, comparison
+from batchpower.reports.store.changes import SAME_INPUTS
 from batchpower.reports.store.manifest import listed_files
 from batchpower.reports.writer import table_path
 from batchpower.rows.endpoints import settle
@@ -46,22 +47,27 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
         path, counts = table_path(folder, analysis.name, "csv"), StatusCounts(analysis)
         inputs, axes = input_names(analysis), [axis.name for axis in analysis.grid.swept]
         answers = dict.fromkeys(column.name for column in (counts.answer, *counts.main_results()))
+        planned = ["planned"] * bool(analysis.setup.planned)
         found = comparison.compare(
             path,
             table_columns(analysis),
             (block.table for block in blocks),
             ["analysis", *inputs],
-            [name for name in answers if name not in inputs or name == counts.answer.name],
+            [name for name in (*answers, *planned) if name not in inputs or name == counts.answer.name],
             given={column_name(key) for key in study.given[analysis.name]},
             axes=[f"{name}_label" if f"{name}_label" in inputs else name for name in axes],
         )
-        _show_differences(path, found)
+        _show_differences(
+            path,
+            found,
+            " and ".join(["which row is planned"] * len(planned) + ["the other endpoints"] * bool(analysis.role)),
+        )
         differs |= bool(found)
     made = {table_path(folder, analysis.name, "csv") for analysis in study.analyses}
     if table := endpoints_table(study):
         made.add(path := table_path(folder, NAME, "csv"))
         found = comparison.compare(path, table.columns, [table], ["analysis", "role"], _OF_ENDPOINTS)
-        _show_differences(path, found)
+        _show_differences(path, found, "the endpoints' planned rows and `joint`")
         differs |= bool(found)
     for path in (folder / name for name in listed_files(folder)):
         if path.suffix == ".csv" and path not in made:
@@ -70,7 +76,8 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
     return differs
 
 
-def _show_differences(path: Path, found: comparison.Differences) -> None:
+def _show_differences(path: Path, found: comparison.Differences, beyond: str) -> None:
+    """`beyond` is what the table depends on and does not hold among its inputs."""
     say(f"{path}: {'DIFFERS' if found else 'agrees'}")
     for line in (*found.lines, *found.notes):
-        say(f"  {line}")
+        say(f"  {line}" + f", but it also depends on {beyond}" * bool(beyond and line == SAME_INPUTS))

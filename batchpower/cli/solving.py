@@ -11,7 +11,7 @@ from batchpower.cli.studies import note_time
 from batchpower.core.table import Row
 from batchpower.engine.ordered import EngineError, Runner
 from batchpower.pipeline import choose_painter, choose_runner, solve_study
-from batchpower.reports.counts import StatusCounts
+from batchpower.reports.counts import HEAD_ROWS, StatusCounts
 from batchpower.reports.output import Output
 from batchpower.reports.prose import numbers
 from batchpower.reports.writer import Written, write_study
@@ -55,8 +55,8 @@ def run_studies(
             for notice in written.notices:
                 complain(notice)
             for counts in written.all_counts:
-                if counts.first_unsolved and (strict or not counts.solved):
-                    complain(f"{study.file[0]}: {counts.analysis.name}: {_unsolved(counts)}")
+                if fault := _fault(counts, strict=strict):
+                    complain(f"{study.file[0]}: {counts.analysis.name}: {fault}")
                     status = 3
             if study.endpoints and study.endpoints.outcome and study.endpoints.outcome.fault:
                 complain(f"{study.file[0]}: {study.endpoints.outcome.fault}")
@@ -73,6 +73,14 @@ def start_runner(stack: ExitStack, studies: list[Study], jobs: int | None, sched
         return stack.enter_context(cluster(scheduler))
     except EngineError as error:
         raise BadCall(str(error)) from None
+
+
+def _fault(counts: StatusCounts, *, strict: bool) -> str:
+    if counts.first_unsolved and (strict or not counts.solved):
+        return _unsolved(counts)
+    if counts.analysis.setup.planned and (row := counts.planned) and row["status"] != "ok":
+        return f"the planned row, {row['row']}, is {row['status']}: {row['message']}"
+    return ""
 
 
 def _unsolved(counts: StatusCounts) -> str:
@@ -113,6 +121,7 @@ def _show(study: Study, written: Written) -> None:
     say(study.title)
     for counts in written.all_counts:
         setup, rows = counts.analysis.setup, counts.head
+        rows = rows + [row for row in counts.focus[:HEAD_ROWS] if setup.planned and row["row"] > len(rows)]
         say(f"\n{setup.name}: {setup.design}, {setup.question.name}")
         inputs = counts.varying_inputs(rows, 4)
         columns = list(dict.fromkeys([counts.columns["row"], *inputs, *counts.main_results()]))

@@ -19,6 +19,7 @@ class _Store:
     values: dict[str, Array] = field(default_factory=dict)
     words: dict[str, dict[str, int]] = field(default_factory=dict)
     facts: set[str] = field(default_factory=set)
+    lasting: set[str] = field(default_factory=set)
     deferred: list[tuple[str, Array, Rows]] = field(default_factory=list)
 
 
@@ -88,6 +89,11 @@ class Results:
                 store.values[name] = spread(store.values[name], len(store.status)).copy()
             store.values[name][self._rows] = values
 
+    def put_lasting(self, **columns: Array) -> None:
+        """Results that hold even for a row whose target turns out to be unattainable."""
+        self._store.lasting.update(columns)
+        self.put(**columns)
+
     def put_words(self, **columns: Text | str) -> None:
         for name, text in columns.items():
             text, known = Text.constant(text) if isinstance(text, str) else text, self._store.words.setdefault(name, {})
@@ -117,7 +123,8 @@ class Results:
         found: dict[str, Array | Text] = {}
         for name, values in store.values.items():
             if not live.all():
-                values = np.where(live.reshape(-1, *[1] * (values.ndim - 1)), values, np.nan)
+                kept = store.status != STATUSES.index("invalid") if name in store.lasting else live
+                values = np.where(kept.reshape(-1, *[1] * (values.ndim - 1)), values, np.nan)
             words = store.words.get(name)
             found[name] = Text(("", *words), np.nan_to_num(values + 1).astype(np.intp)) if words else values
         return found | {"status": Text(STATUSES, store.status), "message": Text(tuple(store.messages), store.message)}

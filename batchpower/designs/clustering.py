@@ -102,12 +102,15 @@ class ClusterCounting(Counting):
 
     def retained(self, block: Block, sizes: Array, enrolled: Array) -> tuple[Array, dict[str, Array]]:
         """Where the enrolment is just what the row's own clusters call for, they keep their size."""
+        block = block.adding(cluster_size=block.get("cluster_size", np.inf))  # A search may not have found it yet.
         dropout, size, clusters = block.get("dropout", 0), block["cluster_size"], row_sum(sizes)
         each = row_sum(enrolled) / clusters
         average = row_sum(rounding.remaining(enrolled, dropout[:, None])) / clusters
-        kept = np.where((size % 1 == 0) & (each % 1 == 0), rounding.remaining(each, dropout), average)
+        kept = np.where(~(size % 1 > 0) & (each % 1 == 0), rounding.remaining(each, dropout), average)
         own = row_min(enrolled == self.enrolled(block.without("dropout_rule"), sizes))
-        return sizes, {"group_clusters": sizes, "cluster_size": np.where(own, size, kept)}
+        kept = np.where(own, size, kept)
+        each_or_all = {"n_total": np.round(kept * clusters)} if _is_averaged(block) else {"cluster_size": kept}
+        return sizes, {"group_clusters": sizes} | each_or_all
 
     def pricing(self, block: Block) -> Pricing:
         enrolled = block.word("cost_by") == "enrolled"
@@ -132,7 +135,7 @@ class Clustered(Design):
                 else row_sum(rounding.remaining(enrolled, block.get("dropout", 0)[:, None]))
             )
             block = block.adding(cluster_size=total / row_sum(clusters))
-        for key in (key for key in _SUBJECTS if key in block and not _is_averaged(block)):
+        for key in () if _is_averaged(block) else (key for key in _SUBJECTS if key in block):
             filled, wanted = counting.subjects(block, counting.given(block, setup)), Counting().given(block, setup)
             results.invalid(
                 row_sum(filled) != block[key] if key == "n_total" else row_max(filled != wanted),

@@ -44,7 +44,7 @@ class Regression(MeansDesign):
         advice={"covariates": "Count them among `predictors`, and give the others' number as tested_predictors."},
     )
     adds = ("f_squared",)
-    cites = {"method": {"fixed": "Cohen 1988", "random": "Gatsonis & Sampson 1989"}}
+    references, cites = ("Cohen 1988",), {"method": {"random": "Gatsonis & Sampson 1989"}}
 
     def resolve(self, block: Block, setup: Setup, results: Results) -> Block:
         predictors = block["predictors"]

@@ -189,8 +189,8 @@ class Followed(Design):
             results.tell(surplus=1.0 * (surplus := block["expected_events"] > 1.05 * block["events"] + 2))
             results.caution(
                 surplus,
-                "The power is that of all {:,.0f} expected events, as is every time and chance. A study that ends at "
-                "the {:,.0f} that are needed has only the target power.",
+                "The results are those of all {:,.0f} expected events. A study that ends at the {:,.0f} that are "
+                "needed has only the target power.",
                 block["expected_events"],
                 block["events"],
             )

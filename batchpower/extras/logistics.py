@@ -76,12 +76,11 @@ class Dropout(Part):
     def finish(self, problem: Problem) -> None:
         """A statement gives the enrolment by group, however the table rounds it."""
         block, counting, results = problem.block, problem.design.counting, problem.results
-        given = any(key in block for key in ENROLLED)
-        if not given and problem.setup.keys.isdisjoint(("dropout", *ENROLLED)):
+        if problem.setup.keys.isdisjoint(("dropout", *ENROLLED)):
             return
         by_group, subjects = counting.enrolled(block, problem.sizes), counting.subjects(block, problem.sizes)
         enrolled = allowing_for_dropout(block, row_sum(subjects)[:, None])[:, 0]
-        if given or (block.word("dropout_by") == "group" and "dropout_by" in block):
+        if any(key in block for key in ENROLLED) or (block.word("dropout_by") == "group" and "dropout_by" in block):
             enrolled = row_sum(by_group)
             results.put(enrolled_group_sizes=by_group)
         results.put(n_enrolled=enrolled, n_dropouts=enrolled - row_sum(subjects))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from batchpower.core.part import Part
+from batchpower.core.part import Found, Part
 from batchpower.core.problem import Problem
 from batchpower.spec.keys.rules import Rules
 from batchpower.spec.planning.analysis import Setup
@@ -21,6 +21,15 @@ class Planning(Part):
         own = ["planned"] * bool(setup.planned) + [AT_PLANNED] * has_planned_power(setup)
         return [*own, *setup.enrolments], ()
 
+    def screen(self, problem: Problem) -> None:
+        """Where only the sizes are unknown, the power of other sizes need not wait for them."""
+        if problem.setup.enrolments and problem.setup.question.finds_sizes and (live := problem.live()):
+            live.results.put_lasting(**_powers(live))
+
     def finish(self, problem: Problem) -> None:
-        for column, enrolment in problem.setup.enrolments.items() if "power" in problem.found else ():
-            problem.results.put(**{column: problem.at(enrolment).power_if_fit()})
+        if not problem.setup.question.finds_sizes:
+            problem.results.put(**_powers(problem))
+
+
+def _powers(problem: Problem) -> Found:
+    return {column: problem.at(one).power_if_fit() for column, one in problem.setup.enrolments.items()}

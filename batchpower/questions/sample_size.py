@@ -51,7 +51,7 @@ class SampleSize(Question):
 
     def answer(self, analysis: Analysis, estimates: list[str]) -> str:
         swept = {axis.key for axis in analysis.grid.swept}
-        return "n_enrolled" if swept and swept <= ENROLMENT_KEYS else "n_total"
+        return "n_total" if swept.isdisjoint(ENROLMENT_KEYS) else "n_enrolled"
 
 
 def _caution_dips(problem: Problem, allocation: Allocation, steps: Array) -> None:

@@ -40,6 +40,7 @@ def _lent(analysis: Analysis, key: str, enrolment: Enrolment) -> Analysis:
     return replace(
         analysis,
         setup=replace(setup, keys=setup.keys | {key}, equal_groups=len(set(enrolment.units)) == 1),
+        lent=True,
         grid=replace(grid, axes=(*grid.axes, Axis(key, 1, {key: np.array([enrolment.units])}))),
     )
 
@@ -71,8 +72,9 @@ class _Trial:
             if analysis.setup.planned and plan.has_power and one.borrows in ("", "group_clusters"):
                 analysis = with_power_at(analysis, AT_STUDY, self._own(plan, enrolment))
             self.analyses[one.position] = analysis
-        deciders = [plan.analysis.name for plan in self.deciding if np.equal(plan.enrolment.units, start.units).any()]
-        return Outcome(enrolment, lines, tables, deciders if enrolment == start else [])
+        largest = [plan.analysis for plan in self.deciding if np.equal(plan.enrolment.units, start.units).any()]
+        deciders = [one.name for one in largest if one.setup.question.finds_sizes and enrolment == start]
+        return Outcome(enrolment, lines, tables, deciders, grown=enrolment != start)
 
     def _borrow(self, enrolment: Enrolment) -> None:
         for one in self.borrowers:
@@ -115,6 +117,7 @@ class _Trial:
     def _line(self, endpoint: Endpoint, enrolment: Enrolment, tables: list[Any]) -> Line:
         plan, rows = self.plans[endpoint.position], [table.rows()[0] for table in tables]
         line = _named(plan.analysis.name, enrolment) | {"role": plan.analysis.role}
+        line["measured"] = self._own(plan, enrolment).total
         if plan.rows and plan.analysis.setup.question.finds_sizes:
             line["needed_n_enrolled"] = plan.enrolment.total
         if not rows:
@@ -144,7 +147,7 @@ class _Trial:
             self.analyses[one.position] = replace(analysis, setup=replace(analysis.setup, fault=fault))
         lines: list[Line] = [{"analysis": analysis.name, "role": analysis.role} for analysis in members]
         lines += [{"analysis": name} for name in (ALL, ANY) if len(self.primary) > 1]
-        return Outcome(None, [line | {"status": status, "message": fault} for line in lines], {}, [], fault)
+        return Outcome(None, [line | {"status": status, "message": fault} for line in lines], {}, [], fault=fault)
 
 
 def _named(name: str, enrolment: Enrolment) -> Line:

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from batchpower.arrays import Text
+from batchpower.arrays import Array, Text, row_max, row_sum
 from batchpower.core.problem import Problem
 from batchpower.core.results import STATUSES, Results
 from batchpower.core.table import Table
 from batchpower.extras.planning import AT_PLANNED, has_planned_power
-from batchpower.rows.finishing import finish
+from batchpower.rows import catalogue
 from batchpower.rows.layout import table_columns
-from batchpower.rows.solve import answer_block, tabulate
-from batchpower.spec.keys.parameters import SIZE_KEYS
+from batchpower.rows.solve import answer, answer_block, tabulate
+from batchpower.spec.keys.parameters import FREE, SIZE_KEYS
 from batchpower.spec.planning.analysis import Analysis, Enrolment
 
 
@@ -71,15 +71,52 @@ class Plan:
         return [self._table(row, enrolment) for row in self.rows]
 
     def _table(self, row: Problem, enrolment: Enrolment) -> Table:
-        setup, moved = self.analysis.setup, row.at(enrolment).changed()
+        """A question that finds an assumption is asked again. One that finds sizes gives way to that of their power."""
+        setup, question = self.analysis.setup, row.cast.question
+        block = self.analysis.grid.take(row.given.numbers).without("simulations")
+        again = "target" in question.rules.roles and not question.rules.finds_sizes
+        moved = row.at(enrolment).changed()
+        same = np.array_equal(_subjects(moved), _subjects(row))
+        if again and not same:
+            unknown = moved.given.columns.keys() - next(block.parts())[1].columns.keys() - {*SIZE_KEYS, "cluster_size"}
+            moved = replace(moved, given=question.prepare(moved.given.without(*unknown))).changed()
+            solved = answer(moved)
+        else:
+            moved = moved if same else _as_given(moved)
+            solved = answer(moved, lambda live: replace(live, found=row.found).answered(live.sizes))
         moved.results.tell(given=" ".join(row.given.columns))
-        moved.reject_unfit_sizes()
-        for part in moved.cast.parts:
-            part.screen(moved)
-        if live := moved.live():
-            finish(replace(live, found=row.found, score=live.test.power(live.sizes)))
-        block = self.analysis.grid.take(row.given.numbers).without(*SIZE_KEYS, "cluster_size", "simulations")
-        return tabulate(setup, table_columns(self.analysis), block, moved.results)
+        if solved and not same:
+            _caution_limits(row, solved)
+        return tabulate(setup, table_columns(self.analysis), block.without(*SIZE_KEYS, "cluster_size"), moved.results)
+
+
+def _as_given(row: Problem) -> Problem:
+    """The row as one whose sizes were given, so that nothing in it is counted from its own target."""
+    given = row.given
+    given = given if "group_clusters" in given else given.without(*SIZE_KEYS).adding(group_sizes=row.sizes)
+    return replace(row, setup=replace(row.setup, question=catalogue().questions["power"]), given=given).changed()
+
+
+def _subjects(row: Problem) -> Array:
+    return row.design.counting.subjects(row.block, row.sizes)
+
+
+def _caution_limits(own: Problem, moved: Problem) -> None:
+    """What an endpoint asked for by itself, and the study's enrolment does not give it."""
+    block, sizes, results, question = own.block, moved.sizes, moved.results, own.setup.question
+    if question.finds_sizes and "target" in question.roles:
+        results.caution(
+            moved.test.power(sizes) < own.target, "At the study's enrolment, it falls short of its own target."
+        )
+    fixed = block.get("fixed_sizes", np.zeros((1, 1)))
+    broken = {
+        "max_n": row_max(sizes) > block.get("max_n", np.inf),
+        "fixed_sizes": row_max((fixed != FREE) & (fixed != sizes)),
+        "budget": "budget" in block and row_sum(sizes) > row_sum(own.sizes),
+        "given sizes": question.sized and row_max(sizes != own.sizes),
+    }
+    for name, rows in broken.items():
+        results.caution(rows, f"The study's enrolment does not keep to its {name}.")
 
 
 def with_power_at(analysis: Analysis, column: str, enrolment: Enrolment) -> Analysis:

@@ -1,7 +1,7 @@
 """Solving a block: the steps that every question shares, around the one that differs."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def answer_block(setup: Setup, block: Block, results: Results) -> list[Problem]:
     with np.errstate(all="ignore"):
         for rows, part in () if setup.fault else block.parts():
             for problem in _posed(setup, part, results.part(rows)):
-                if answered := _answer(problem):
+                if answered := answer(problem):
                     found.append(answered)
                     _compare(problem)
     return found
@@ -58,14 +58,14 @@ def _posed(setup: Setup, given: Block, results: Results) -> Iterator[Problem]:
             yield from cast.alternative.split(problem) if cast.alternative else [problem]
 
 
-def _answer(problem: Problem) -> Problem | None:
-    """Answer the question in the rows that allow it, and return those, if there are any."""
+def answer(problem: Problem, solve: Callable[[Problem], Problem | None] | None = None) -> Problem | None:
+    """Answer the question in the rows that allow it, or `solve` them, and return those, if there are any."""
     if problem.setup.question.sized:
         problem.reject_unfit_sizes()
     for part in problem.cast.parts:
         part.screen(problem)
     live = problem.live()
-    if answered := live and live.cast.question.solve(live):
+    if answered := live and (solve or live.cast.question.solve)(live):
         finish(answered)
     return answered
 
@@ -76,7 +76,7 @@ def _compare(problem: Problem) -> None:
     name = cast.question.found(setup, cast)
     for column, variant in problem.design.variants(problem.given, setup).items():
         given, own = variant.without("simulations"), Results(len(variant))
-        if _answer(pose(setup, registry().cast(setup, given), given, own)):
+        if answer(pose(setup, registry().cast(setup, given), given, own)):
             values = own.columns()[name]
             assert not isinstance(values, Text)
             problem.results.put(**{column: values})

@@ -62,8 +62,11 @@ def load_study(source: Path | Mapping[str, Any], catalogue: Catalogue, *, max_ro
     document = Document(root, catalogue, log)
     validate(document.tree, build_schema(catalogue), log)
     plans, analyses, given = _analyses(document, folder, catalogue, max_rows, log)
+    joint = document.tree.value.get("joint")
+    if joint and log.errors and not any("role" in plan.typed for plan in plans):
+        log.error(joint.key_place, "joint needs endpoints, and no analysis has a role", "Give them role: primary.")
     log.raise_errors()
-    endpoints = endpoints_of(plans, document.tree.value.get("joint"), log)
+    endpoints = endpoints_of(plans, joint, log)
     log.raise_errors()
     header = document.tree.plain()
     formats = header.get("output", {}).get("formats")

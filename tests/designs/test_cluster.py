@@ -111,7 +111,7 @@ def test_bad_input_is_named():
         {"design": "cluster", "solve_for": "min_cost", "power": 0.8, "cohens_d": 1, "icc": 0.1}
     )
     assert "Add clusters" in row(**keys | {"clusters": 1})["message"]
-    few, unequal = statements(**keys, scenarios=[{"clusters": 4}, {"cluster_size_cv": 1}])
+    few, unequal = (one["message"] for one in rows(**keys, scenarios=[{"clusters": 4}, {"cluster_size_cv": 1}]))
     assert "fewer clusters" in few and "is rough" in unequal
     limited = row(**TRIAL, solve_for="sample_size", power=0.8, max_n=3)
     assert "3 clusters in a group" in limited["message"]

@@ -152,12 +152,11 @@ def test_defaults_for_differences_and_for_ratios_pass_each_other_by(caplog):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"margin": 0.2}, "null_value"),
+        ({"margin": 1}, "no margin at all"),
         ({"cv": None, "sd_within": 1}, "compares ratios"),
         ({"ratio": None, "effect": 1}, "compares ratios"),
         ({"bounds": [-0.2, 0.2]}, "above 0"),
-        ({"alternative": "superiority"}, "needs null_value"),
-        ({"solve_for": "margin", "n": 9}, "no meaning for a ratio"),
+        ({"alternative": "superiority"}, "needs a margin"),
         ({"layout": "3x3", "allocation": [1, 2]}, "3 sequences"),
         ({"test": "rank"}, "not available in this design"),
     ],

@@ -294,8 +294,8 @@ def test_a_width_is_that_of_the_interval_at_the_assumed_counts(method, theirs):
 def test_a_rough_formula_is_stated_beside_the_real_test():
     keys = BASE | {"solve_for": "power", "proportions": [0.5, 0.8]}
     text = statement(**keys, n=25)
-    assert "method: exact" in text and "type I error rate of 0.0649" in text
-    assert "Caution" not in statement(**keys, n=90)
+    assert "method: exact" in row(**keys, n=25)["message"] and "type I error rate of 0.0649" in text
+    assert "real test" not in statement(**keys, n=90)
 
 
 def test_no_report_speaks_of_means(tmp_path):

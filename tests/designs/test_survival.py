@@ -206,7 +206,7 @@ def test_the_follow_up_that_is_needed(method):
 
 def test_the_report_gives_events_then_subjects_then_times():
     keys = SIZE | TRIAL | {"unit": "months", "loss": 0.05, "loss_time": 12, "dropout": 0.1}
-    headline, paragraph = re.search(r"^\*\*(The study needs.*?)\*\* (.*)", batchpower.run(keys).summary, re.M).groups()
+    headline, paragraph = re.search(r"^\*\*(Enrol .*?)\*\* (.*)", batchpower.run(keys).summary, re.M).groups()
     assert re.search(r"66 events.*\d subjects.*over 12 months.*for 12 months", headline)
     assert re.search(
         r"constant hazards.*66 events.*\d subjects.*evenly over 12 months.*followed until the analysis", paragraph

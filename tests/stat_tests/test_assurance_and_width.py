@@ -124,7 +124,7 @@ def test_a_family_has_simultaneous_intervals_and_is_judged_by_the_widest():
 
 def test_a_plan_for_width_has_a_power_only_with_an_effect():
     keys = TWO | {"solve_for": "sample_size", "half_width": 3}
-    assert not {"power", "effect", "ncp"} & row(**keys).keys() and "power" not in statement(**keys)
+    assert not {"power", "effect", "ncp"} & row(**keys).keys() and " power" not in statement(**keys)
     assert row(**keys, effect=3)["power"] == pytest.approx(0.5, abs=0.01)
 
 

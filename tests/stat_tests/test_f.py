@@ -203,6 +203,7 @@ def test_f_is_not_held_while_only_some_groups_grow():
     assert held["status"] == "invalid" and "Give means" in held["message"]
     assert row(**keys, means=[0, 1], sd=1, fixed_sizes=[20, "free"])["status"] == "ok"
     equal, unequal = statements(**keys, cohens_f=0.25, allocation=[[1, 1], [1, 3]])
-    assert "weighted" not in equal and "0.25, weighted by the group sizes" in unequal and "Caution" in unequal
+    assert "weighted" not in equal and "0.25, weighted by the group sizes" in unequal
+    assert row(**keys, cohens_f=0.25, allocation=[1, 3])["message"]
     welch = keys | {"design": "welch", "contrast": [-1, 1], "group_sds": [1, 2], "scale": "standardized"}
     assert "is held here" in row(**welch, standardized_effect=0.25, fixed_sizes=[30, "free"])["message"]

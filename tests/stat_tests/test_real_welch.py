@@ -85,7 +85,8 @@ def test_the_formula_stays_the_default_and_its_caution_quotes_the_real_test():
     keys = {"design": "welch", "solve_for": "power", "group_sds": [1, 1], "effect": 3, "n": 3}
     assert not {"method", "actual_alpha"} & row(**keys).keys()
     text = statement(**keys)
-    assert "power is 78.3%" in text and "method: exact" in text and "67.7% and a type I error rate of 0.0351" in text
+    assert "power is 78.3%" in text and "67.7% and a type I error rate of 0.0351" in text
+    assert "method: exact" in row(**keys)["message"]
 
 
 def test_pairs_that_have_no_meaning():

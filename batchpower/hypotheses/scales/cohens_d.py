@@ -36,6 +36,7 @@ class CohensD(Scale):
         title="Cohen's d",
         when={"cohens_d": ()},
         offers=(ADDITIVE,),
+        advice=dict.fromkeys(("control_mean", "relative_effect"), "Give sd in place of cohens_d."),
         finds=_finds,
         check=_check,
     )

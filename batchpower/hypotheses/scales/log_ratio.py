@@ -30,7 +30,7 @@ def _better(alternative: str, above_one: bool) -> str:
     return "lower" if above_one == (alternative == "non-inferiority") else "higher"
 
 
-def check_limits(inputs: Inputs, log: Log) -> None:
+def _check(inputs: Inputs, log: Log) -> None:
     """Where scenarios differ in their scale or direction, each row is judged by itself."""
     if inputs.words("scale", "ratio") != {"ratio"} or any(one.codes is not None for one in inputs.all("scale")):
         return
@@ -73,7 +73,7 @@ def ratio_rules(key: str, **fields: Any) -> Rules:
             shown("null_value", label="Null ratio", meaning="The ratio under the null."),
             shown("bounds"),
         ),
-        check=check_limits,
+        check=_check,
         **fields,
     )
 

@@ -101,13 +101,27 @@ class Ratio(Scale):
         )
 
 
+_OF_LOGS = ratio_rules("ratio")
+
+
+def _check_margin(inputs: Inputs, log: Log) -> None:
+    assert _OF_LOGS.check is not None
+    _OF_LOGS.check(inputs, log)
+    if "margin" in inputs.inherited and inputs.inherited.isdisjoint(_RULES.keys):
+        message = f"the default margin is read as a ratio in {inputs.one('name', inputs.one('design'))}"
+        log.note(inputs.places["margin"], message, "Give that analysis its own margin, or for equivalence bounds.")
+
+
 class RatioWithMargin(LogRatio):
     """A margin is the ratio at the limit, as for the ratios of other outcomes."""
 
     rules = replace(
         _RULES,
         name="ratio_with_margin",
-        **{name: getattr(ratio_rules("ratio"), name) for name in ("offers", "overrides", "shows", "check")},
+        offers=_OF_LOGS.offers,
+        overrides=_OF_LOGS.overrides,
+        shows=_OF_LOGS.shows,
+        check=_check_margin,
     )
     key, better, hides = "ratio", "higher", Ratio.hides
 

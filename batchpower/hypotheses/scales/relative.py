@@ -49,3 +49,8 @@ class Relative(Scale):
             row_max(~np.isclose(row_sum(np.abs(contrasts)), 2)),
             "A change from control_mean needs a contrast that is a difference of means, such as [-1, 1]. Give effect.",
         )
+        scores = block.get("time_contrast", np.ones((1, 1)))
+        results.invalid(
+            ~np.isclose(row_sum(np.maximum(scores, 0)), 1),
+            "A change from control_mean needs a time contrast that is one time, an average or a change. Give effect.",
+        )

@@ -25,7 +25,7 @@ def row_settings(digest: Digest, row: Row) -> str:
     whole = row.get("power_type") not in (None, "each")
     hidden = CONTRAST_KEYS if "together" in row else ("contrast",)
     axes = [axis for axis in digest.analysis.grid.swept if row_label(axis, row) and not (whole and axis.key in hidden)]
-    return "; ".join(stated(axis, row_label(axis, row)) for axis in axes)
+    return "; ".join(stated(axis, row_label(axis, row.get("together", [row])[0])) for axis in axes)
 
 
 def which_row(digest: Digest, row: Row) -> str:
@@ -56,15 +56,24 @@ def enrolled_by_group(rows: list[Row]) -> list[float]:
 def _to_enrol(digest: Digest, planned: Row | None) -> str:
     """Empty where the answer says it already, or where the sizes are not found."""
     analysis, clustered = digest.analysis, digest.analysis.setup.clustered
-    allowed = "dropout" in digest.columns and (planned or digest.answer.name != "n_enrolled")
+    allowed = "dropout" in digest.columns and (planned or digest.answer.name != "n_enrolled" or is_family(analysis))
     several = planned and "together" not in planned and digest.focus[1:] and "n_total" in digest.columns
     if not analysis.setup.question.finds_sizes or not (clustered or allowed or several):
         return ""
     if planned:
         groups, units = enrolled_by_group(digest.focus), np.max([row["sizes"] for row in digest.focus], axis=0)
         return enrol(analysis.wording, [units.sum()] * clustered, [sum(groups)], groups)
-    subjects = digest.ranges["n_enrolled" if "n_enrolled" in digest.columns else "n_total"]
-    return enrol(analysis.wording, digest.ranges["clusters_total"] if clustered else (), subjects)
+    names = ("clusters_total", "n_enrolled" if "n_enrolled" in digest.columns else "n_total")
+    clusters, subjects = (digest.ranges[name] for name in names)
+    if is_family(analysis) and not digest.complete:
+        return "at most " + enrol(analysis.wording, clusters[1:] * clustered, subjects[1:])
+    if is_family(analysis):  # A study has the size of its most demanding comparison.
+        solved = [rows for rows in digest.by_assumptions().values() if all(row["status"] == "ok" for row in rows)]
+        totals = [[max(row.get(name) or 0 for row in rows) for rows in solved] for name in names]
+        if not solved:
+            return ""
+        clusters, subjects = ((min(some), max(some)) for some in totals)
+    return enrol(analysis.wording, clusters * clustered, subjects)
 
 
 def finding(digest: Digest, planned: Row | None = None) -> tuple[str, str]:
@@ -101,8 +110,8 @@ def finding(digest: Digest, planned: Row | None = None) -> tuple[str, str]:
             solved=digest.solved,
             unsolved=0 if planned else digest.unsolved,
             to_enrol=hardest and _to_enrol(digest, planned),
-            said=digest.analysis.setup.clustered and answer.name == "n_total" and "dropout" not in digest.columns,
-            alone=bool(digest.analysis.role),
+            said=answer.name == "n_enrolled" or (answer.name == "n_total" and "dropout" not in digest.columns),
+            alone=digest.analysis.role and not digest.analysis.lent,
             up_to=hardest and hardest.test.up_to(),
             weakest=hardest.test.success() if hardest and weakest else "",
             axes=len(digest.analysis.grid.swept),

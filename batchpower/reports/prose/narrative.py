@@ -91,9 +91,10 @@ def _beside(digest: Digest, planned: Row) -> Iterator[Paragraph]:
     if len(digest.focus) > 1 and "together" not in planned and planned["status"] == "ok":
         notes.append(f"The paragraph is that of the most demanding of {len(digest.focus)} tests.")
     if analysis.role:
-        notes.append(f"This section takes the endpoint by itself. The text for the protocol is under “{TITLE}”.")
+        notes.append("This section takes the endpoint by itself." * (not analysis.lent))
+        notes.append(f"The text for the protocol is under “{TITLE}”.")
     if notes:
-        yield Paragraph(" ".join(notes), style="note")
+        yield Paragraph(" ".join(filter(None, notes)), style="note")
 
 
 def _stated_rows(digest: Digest) -> list[Row]:

@@ -9,6 +9,8 @@ from typing import Any
 from batchpower.spec.keys.columns import Column
 from batchpower.spec.reading.numerals import exact
 
+_COUNTABLE = re.compile(r"(second|minute|hour|day|week|month|year|(\w+ )?point|unit|degree)s")
+
 
 def _plain(value: float, digits: int) -> str:
     """Significant digits, with no exponent in the everyday range, and separators from 10,000 up."""
@@ -64,7 +66,9 @@ def ratio(value: float) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    if text in ("1", "-1") and re.fullmatch("(second|minute|hour|day|week|month|year|point|unit|degree)s", unit):
+    if text in ("1", "-1") and re.fullmatch(
+        r"(second|minute|hour|day|week|month|year|(\w+ )?point|unit|degree)s", unit
+    ):
         unit = unit[:-1]
     return f"{text}{' ' if unit not in ('', '%', '°') else ''}{unit}"
 

@@ -45,6 +45,10 @@ def _varied(digest: Digest) -> Iterator[Varied]:
             yield axis, at, [row for row in rows if comparison(row) in compared] or rows
 
 
+def _enrolled(rows: list[Row]) -> list[object]:
+    return [(row.get("to_enrol") or row.get("group_sizes") or row.get("sizes"), row.get("clusters")) for row in rows]
+
+
 def _least(rows: list[Row], name: str) -> float | None:
     values = [row[name] for row in rows]
     return None if None in values else min(values)
@@ -57,12 +61,14 @@ def _powers(digest: Digest, varied: list[Varied], name: str) -> str:
     cases: dict[str, list[str]] = {}
     for axis, at, rows in varied:
         moved = at != digest.analysis.planned_at[axis.key] and PARAMETERS[axis.key].role in (None, "planning")
-        if moved and (power := _least(rows, name)) is not None:
+        as_planned = name != "power" or _enrolled(rows) == _enrolled(digest.focus)
+        if moved and as_planned and (power := _least(rows, name)) is not None:
             cases.setdefault(axis.key, []).append(f"{numbers.percent(power)} with {setting(axis, at)}")
     whose = "study's" if digest.analysis.role else "planned"
+    size = "enrolment" if "n_total" in digest.columns else digest.design.counting.units
     weakest = " of the weakest comparison" * (len(digest.focus) > 1)
     sentences = [
-        f"With the {whose} enrolment, the power{weakest} is {numbers.percent(planned)} under the planned assumptions.",
+        f"With the {whose} {size}, the power{weakest} is {numbers.percent(planned)} under the planned assumptions.",
         *(f"It would be {numbers.series(some)}." for some in cases.values()),
         "Each of these changes one assumption only." * (len(cases) > 1),
         Narrator(digest).about(digest.featured).design.held(),
@@ -72,9 +78,12 @@ def _powers(digest: Digest, varied: list[Varied], name: str) -> str:
 
 def _table(digest: Digest, varied: list[Varied], power: str) -> Grid:
     analysis, finds = digest.analysis, digest.analysis.setup.question.finds_sizes
-    enrols = finds and "n_total" in digest.columns
+    differs = any(_enrolled(rows) != _enrolled(digest.focus) for *_, rows in varied if rows[0]["status"] == "ok")
+    enrols = (finds or differs) and "n_total" in digest.columns
     counted = [digest.columns[name] for name in ("events", "clusters_total") if finds and name in digest.columns]
-    shown, powers = counted if enrols else counted or [digest.answer], [digest.columns[power]] if power else []
+    shown = counted if enrols and finds else counted or [digest.answer]
+    power = power or "power" * (digest.answer.name == "power" and digest.answer not in shown)
+    powers = [digest.columns[power]] if power else []
     header = ["Input", "Value", *(column.title for column in powers)]
     header += [f"{column.title} needed" if finds else column.title for column in shown] + ["Enrolment needed"] * enrols
     lines = []
@@ -83,7 +92,7 @@ def _table(digest: Digest, varied: list[Varied], power: str) -> Grid:
         results = [numbers.cell(_least(rows, power), column) for column in powers]
         results += [numbers.in_row(row, column) for column in shown]
         if row["status"] != "ok":
-            results = [row["status"], *[""] * (len(header) - 3)]
+            results = [*results[: len(powers)], row["status"], *[""] * len(header)][: len(header) - 2]
         elif enrols:
             results.append(numbers.given(sum(enrolled_by_group(rows))))
         name = axis_column(axis).title if at == digest.varied[axis.key][0] else ""

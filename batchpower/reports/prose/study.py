@@ -16,6 +16,7 @@ from batchpower.reports.prose.content import Bullets, Grid, Heading, Paragraph, 
 from batchpower.reports.prose.findings import enrol
 from batchpower.reports.prose.narrator import Narrator, Speakers, cited
 from batchpower.reports.prose.phrases import environment, one_line
+from batchpower.reports.prose.tables import line_table
 from batchpower.spec.planning.endpoints import ALL, ANY
 from batchpower.spec.study import Study
 
@@ -38,11 +39,11 @@ class _Told:
 
     @cached_property
     def row(self) -> Row | None:
-        """What looks add to the size is said of its own need, and events that it does not need are only expected."""
+        """What looks add to the size is said only of its own need."""
         row = leading(self.counts.analysis, self.rows) if self.rows else None
         if not row or row["status"] != "ok":
             return None
-        return row | ({"fixed_design": None} if self.alone else {}) | ({"events": None} if row.get("surplus") else {})
+        return row | {"moved": True} | ({"fixed_design": None} if self.alone else {})
 
     @cached_property
     def speakers(self) -> Speakers:
@@ -111,6 +112,10 @@ class StudyText:
                 to_enrol=enrol(analysis.wording, clusters, [enrolment.total], enrolment.subjects),
                 deciders=[one.label for one in primary if one.counts.analysis.name in self._outcome.deciders],
                 target=self._endpoints.power,
+                grown=self._outcome.grown,
+                measured={line["analysis"]: line.get("measured") for line in self._outcome.lines},
+                people=analysis.wording.subjects,
+                monitored=[one.label for one in solved if one.speakers.test.up_to()],
                 every=powers.get(ALL),
                 some=powers.get(ANY),
                 pairs=[(a.label, b.label, matrix[i, j]) for (i, a), (j, b) in combinations(enumerate(primary), 2)],
@@ -150,5 +155,10 @@ class StudyText:
         first, *others = self.paragraphs
         opening: list[Part] = [Paragraph(first, self.headline if self._outcome.enrolment else "", "answer")]
         body: list[Part] = [*map(Paragraph, others), Heading("Endpoints"), self.grid]
+        for one in self._told:
+            for detail in (detail for part in one.counts.parts for detail in part.details if detail.line):
+                if one.row and len(one.row.get(detail.given) or ()) > 1:
+                    body += [Heading(f"{detail.title}: {one.label}"), line_table(one.counts, detail, [one.row])]
+                    body.append(Paragraph(detail.note, style="note"))
         closing: list[Part] = [Heading("Cautions"), Bullets(self.cautions)] if self.cautions else []
         return Section(TITLE, "One enrolment for all the endpoints", self.headline, [], "", opening, body, closing)

@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 from batchpower.core.part import Detail
 from batchpower.core.table import Row
+from batchpower.reports.counts import StatusCounts
 from batchpower.reports.digest import Digest
 from batchpower.reports.prose import numbers
 from batchpower.reports.prose.content import Grid, Heading, Paragraph, Part
@@ -147,16 +148,19 @@ def _by_line(digest: Digest, detail: Detail, solved: list[Row]) -> Iterator[Part
     if not rows:
         return
     rows = rows if few else [digest.featured if len(digest.featured.get(detail.given) or ()) > 1 else rows[0]]
-    columns = [digest.columns[name] for name in detail.columns if any(row.get(name) for row in rows)]
+    yield from (Heading(detail.title), line_table(digest, detail, rows))
+    yield Paragraph(f"{detail.note} {'' if rows[1:] else which_row(digest, rows[0])}".strip(), style="note")
+
+
+def line_table(counts: StatusCounts, detail: Detail, rows: list[Row]) -> Grid:
+    columns = [counts.columns[name] for name in detail.columns if any(row.get(name) for row in rows)]
     body = [
         [str(row["row"]), str(number), *map(_exact_cell, values, columns)]
         for row in rows
         for number, *values in lines_of(row, detail, columns)
     ]
     header, start = ["Row", detail.line, *(column.title for column in columns)], int(len(rows) == 1)
-    yield Heading(detail.title)
-    yield Grid(header[start:], [line[start:] for line in body], [True] * len(header[start:]))
-    yield Paragraph(f"{detail.note} {which_row(digest, rows[0]) if start else ''}".strip(), style="note")
+    return Grid(header[start:], [line[start:] for line in body], [True] * len(header[start:]))
 
 
 def _exact_cell(value: float | None, column: Column) -> str:

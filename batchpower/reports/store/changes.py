@@ -16,6 +16,7 @@ from batchpower.spec.keys.columns import Column
 
 _MOST = 3
 _DIGITS = 4
+SAME_INPUTS = "the stored inputs are the same"
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Changes:
             alone = not (causes or rows or results)
             rows.append("the rows are the same, in another order" if alone else "the rows are in another order")
         if results and not (causes or rows):
-            causes = ["the stored inputs are the same"]
+            causes = [SAME_INPUTS]
         if not results and len(self.news) and (causes or len(self.added) or len(self.removed)):
             results = [f"no answer moved in the {rows_text(len(self.news))} that stayed"]
         return [*causes, *rows, *results]

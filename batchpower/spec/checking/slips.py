@@ -127,7 +127,7 @@ def _note_sweeps(inputs: Inputs, rules: DesignRules, log: Log) -> None:
             else inputs.lengths.get("time", inputs.lengths["group"])
         )
         setting = inputs.settings.get(key)
-        if setting and not setting.span and setting.size == count > 1:
+        if setting and not setting.span and setting.size == count > 1 and not match(key, inputs.one("planned", {})):
             message = f"{key} lists {count} values, so it is a sweep, not one value for each {each}"
             log.note(setting.place, message, f"If they differ by {each}, use {meant}.")
     if (rates := inputs.settings.get("dropout")) and not rates.span and rates.size == inputs.lengths.get("time", 0) > 2:

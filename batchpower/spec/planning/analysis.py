@@ -112,6 +112,8 @@ class Analysis:
     pilot: Pilot | None
     late_note: LateNote | None = None
     role: str = ""
+    # Whether its sizes are those of the study that it is an endpoint of.
+    lent: bool = False
 
     @property
     def name(self) -> str:

@@ -11,6 +11,8 @@ from batchpower.spec import limits
 from batchpower.spec.errors import Log, listed, quoted
 from batchpower.spec.keys.parameters import PARAMETERS
 from batchpower.spec.planning.analysis import Analysis, Enrolment
+from batchpower.spec.planning.block import Block
+from batchpower.spec.planning.planned import example
 from batchpower.spec.planning.reader import Planned
 from batchpower.spec.reading.names import file_identity, file_stem
 from batchpower.spec.reading.nodes import Node
@@ -32,13 +34,15 @@ class Endpoint(NamedTuple):
 class Outcome(NamedTuple):
     """What the study's `enrolment` gives: the `lines` of its table, and each endpoint's solved rows there.
 
-    Without an enrolment, `fault` says why. `deciders` are the names of the endpoints that set it.
+    Without an enrolment, `fault` says why. `deciders` are the names of the endpoints that found it, unless it has
+    `grown` to a joint target. A line also has how many are `measured`, which in clusters may be fewer.
     """
 
     enrolment: Enrolment | None
     lines: list[dict[str, Any]]
     tables: Mapping[int, Sequence[Any]]
     deciders: list[str]
+    grown: bool = False
     fault: str = ""
 
 
@@ -69,6 +73,7 @@ def endpoints_of(plans: list[Planned], joint: Node | None, log: Log) -> Endpoint
         log.error(place, "no primary endpoint decides the study's size", remedy)
     if log.errors:
         return None
+    _note_slips(plans, list(own.values()), log)
     allocation = _shared_allocation(list(own.values()), log)
     entries = joint.value if joint else {}
     if "power" in entries:
@@ -108,7 +113,7 @@ def _check_each(plans: list[Planned], own: list[Planned], log: Log) -> None:
     for plan in own:
         if not (analysis := _of(plan)).focus:
             swept = listed([axis.name for axis in analysis.assumptions], "and")
-            remedy = f"Name the values that the study is planned on, as in planned: {PARAMETERS['planned'].example}"
+            remedy = f"Name the values that the study is planned on, as in planned: {example(analysis.assumptions)}"
             log.error(plan.inputs.places["role"], f"an endpoint that sweeps {swept} needs planned", remedy)
         elif len(analysis.focus) > limits.JOINT_CONTRASTS * 10:
             log.error(plan.inputs.places["role"], "the endpoint has too many contrasts", "Name one with planned.")
@@ -123,10 +128,24 @@ def _check_each(plans: list[Planned], own: list[Planned], log: Log) -> None:
             log.error(plan.inputs.places["role"], message, "Make them agree, or remove role from one.")
 
 
+def _note_slips(plans: list[Planned], own: list[Planned], log: Log) -> None:
+    for plan in [plan for plan in plans if not _of(plan).role][:1]:
+        message = f"{quoted(_of(plan).name)} has no role, so it has no part in the study's enrolment"
+        log.note(plan.inputs.place, message, "If it is an endpoint, add role: primary or secondary.")
+    rows = [(plan, _planned_row(plan)) for plan in own]
+    timed = [(plan, float(row["accrual_time"][0])) for plan, row in rows if "accrual_time" in row]
+    for plan in [plan for plan, time in timed if time and time != max(other for _, other in timed)][:1]:
+        message = "the endpoints differ in accrual_time, though their subjects enter only once"
+        log.note(plan.inputs.places["accrual_time"], message, "Give them the same, in one unit.")
+
+
+def _planned_row(plan: Planned) -> Block:
+    return next(_of(plan).grid.take(np.array(_of(plan).focus[:1])).parts())[1]
+
+
 def _shares(plan: Planned) -> tuple[Array, float] | None:
     """The planned row's relative sizes, and by how much each may be rounded. None if it leaves them open."""
-    analysis = _of(plan)
-    _, row = next(analysis.grid.take(np.array(analysis.focus[:1])).parts())
+    analysis, row = _of(plan), _planned_row(plan)
     if plan.allocation or plan.inputs.borrows_sizes:
         return (np.array(plan.allocation), 0) if plan.allocation else None
     if key := next((key for key in _BY_GROUP if key in row), ""):
@@ -159,6 +178,9 @@ def _check_target(node: Node, primary: list[Planned], log: Log) -> None:
         if setup.question.free_sizes or "fixed_sizes" in setup.keys:
             message = f"a joint power grows the study along its allocation, which {name} does not have"
             log.error(node.key_place, message, "Remove it, or solve that endpoint for sample_size with an allocation.")
+        elif not setup.has_effect:
+            message = f"a joint power needs each primary endpoint's effect, and {name} has none"
+            log.error(node.key_place, message, "Give it an effect and solve for sample_size, or make it secondary.")
         elif not setup.question.finds_sizes and "target" in setup.question.roles:
             message = f"a joint power needs each primary endpoint's assumptions, and {name} solves for one of them"
             log.error(node.key_place, message, "Solve it for sample_size or power, or make it secondary.")

@@ -36,7 +36,7 @@ def planned_rows(node: Node, inputs: Inputs, grid: Grid, log: Log) -> tuple[int,
         return ()
     if lacking := [axis for axis in open_axes if axis.key not in COMPARISON_KEYS]:
         message = f"planned needs a value for {listed([_name(axis.key) for axis in lacking], 'and')} too"
-        remedy = f"Add one that the grid has, such as {_name(lacking[0].key)}: {_shown(lacking[0], 0)}"
+        remedy = f"Add what the study is planned on, such as {example(lacking)[1:-1]}"
         log.error(node.key_place, message + f", which {quoted(inputs.one('name', ''))} sweeps" * inherited, remedy)
     if len(log.errors) > errors or grid.rows > 2**53:
         return ()
@@ -45,6 +45,11 @@ def planned_rows(node: Node, inputs: Inputs, grid: Grid, log: Log) -> tuple[int,
     if not numbers:
         log.error(node.key_place, "planned names a contrast in a row about the whole family", "Remove the contrast.")
     return numbers
+
+
+def example(axes: list[Axis]) -> str:
+    """A mapping that names the middle of each axis."""
+    return "{" + ", ".join(f"{_name(axis.key)}: {_shown(axis, axis.size // 2)}" for axis in axes) + "}"
 
 
 def _name(key: str) -> str:
@@ -69,7 +74,7 @@ def _shown(axis: Axis, position: int) -> str:
 def _place(node: Node, axis: Axis, inputs: Inputs, log: Log) -> int:
     """By its label, or else by its value. Of values that repeat, the first."""
     labels, typed = _labels(axis), node.value
-    text = show(typed) if isinstance(typed, float) else clean_text(typed) if isinstance(typed, str) else ""
+    text = show(float(typed)) if isinstance(typed, int | float) else clean_text(typed) if isinstance(typed, str) else ""
     if text and (label := match(text, labels) if not text[-1].isdigit() else text) in labels:
         return labels.index(label)
     own, setting = Log(), inputs.settings.get(axis.key)

@@ -23,6 +23,7 @@ _JOINT = {
     "power": replace(PARAMETERS["power"], rank="fixed"),
     "correlation": replace(PARAMETERS["correlation"], rank="fixed"),
 }
+_EXAMPLES = {"joint": "{power: 80%, correlation: 0.5}", "planned": PARAMETERS["planned"].example}
 LABEL = Parameter("label", "fixed", "text", "", "", "cautious")
 Entries = dict[str, Node]
 
@@ -72,6 +73,10 @@ class Document:
 
     def _joint(self, key: str, node: Node) -> Node:
         is_matrix = key == "correlation" and isinstance(node.value, list)
+        if isinstance(node.value, list) and not (is_matrix and any(isinstance(row.value, list) for row in node.value)):
+            remedy = "Give one number, or for correlation a matrix. For another value, run a copy of the spec."
+            self.log.error(node.place, f"the joint {key} cannot be swept", remedy)
+            return replace(node, bad=True)
         reader = ValueReader(replace(_JOINT[key], rank="matrix") if is_matrix else _JOINT[key], self.log)
         return reader.read(node, reader.one)
 
@@ -91,9 +96,9 @@ class Document:
 
     def _is_mapping(self, node: Node, what: str) -> bool:
         if not isinstance(node.value, dict):
-            self.log.error(
-                node.place, f"{what} must be a mapping of keys to values", "Indent `key: value` lines under it."
-            )
+            example = _EXAMPLES.get(what)
+            remedy = f"For example, {what}: {example}" if example else "Indent `key: value` lines under it."
+            self.log.error(node.place, f"{what} must be a mapping of keys to values", remedy)
         return isinstance(node.value, dict)
 
     def _entries(self, node: Node, what: str) -> Entries:

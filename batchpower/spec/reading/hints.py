@@ -123,6 +123,7 @@ ELSEWHERE = {
     "^(alpha)?spending|^sf[ul]$|^typeofdesign$": "Give the function as `boundary`, and that for β as `futility`.",
     "^betaspending": "Give `futility` as a spending function, or each look's bound as futility_z.",
     "^futility(p|hr|ratio|effect)$": _AS_Z,
+    "^(holm|hochberg|hommel)": "Use adjust: bonferroni, whose power is a lower bound for it.",
     "binding": _NEVER_BINDS,
     "^interim(s|analys[ie]s|looks?)?$|^kmax$|^n?stages$": "Give `looks`, which counts the final analysis too.",
     "^(timing|information(rates?|fractions?|times?))$": "Write them as information, which ends in 1.",

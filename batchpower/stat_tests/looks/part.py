@@ -1,6 +1,6 @@
 """The keys, results and cautions of interim looks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -114,6 +114,9 @@ class Looks(Builder):
         hides = [*(() if futile else _FUTILITY), *(() if TIMED in setup.traits else ("time_by_look",))]
         return adds, [*hides, "boundary"] if "interim_p" in setup.keys and "scenarios" not in setup.keys else hides
 
+    def sources(self, words: Mapping[str, Collection[str]]) -> list[str]:
+        return [] if "fixed" in words.get("plan", ()) else super().sources(words)
+
     def kinds(self, block: Block) -> Array:
         return stopping.count_looks(block)
 
@@ -162,6 +165,7 @@ class Looks(Builder):
             results.tell(lead=by_look[:, -1])
         if "interim_p" not in block:
             results.put_words(boundary=block.word("boundary"))
+        results.tell(plan="sequential" if test.looks > 1 else "fixed")
         if test.looks > 1:
             results.defer("fixed_design", _FixedDesign(problem))
             _caution(problem, test, by_look, total, units)

@@ -230,7 +230,7 @@ def test_plot_roles_and_held_values(tmp_path):
     }
     batchpower.run(TWO_GROUPS | axes).write(tmp_path, "html")
     svg = (tmp_path / "study" / "oneway.svg").read_text("utf-8")
-    assert "Total sample size by significance level" in svg and "Held fixed: dropout = 10%" in svg and "SD = 1.2" in svg
+    assert "Enrolment by significance level" in svg and "Held fixed: dropout = 10%" in svg and "SD = 1.2" in svg
 
 
 def test_page_is_self_contained(folder):

@@ -34,7 +34,9 @@ def folder(tmp_path_factory):
 
 
 def report_of(*parts, references=()):
-    return Report("Plan", "By us.", [Section("only", "Size", "", [], "", [], list(parts), [])], list(references), [])
+    return Report(
+        "Plan", "By us.", None, [Section("only", "Size", "", [], "", [], list(parts), [])], list(references), []
+    )
 
 
 def printed(page, folder):

@@ -87,15 +87,16 @@ def in_view(path):
     return [name for name, column in columns.items() if not column.hidden]
 
 
-def test_constant_columns_are_collapsed_but_never_the_answer(tmp_path, monkeypatch):
+def test_constant_columns_are_collapsed_but_never_the_study_or_its_answer(tmp_path, monkeypatch):
     monkeypatch.setattr(effort, "block_rows", lambda _: 1)
     shown = in_view(written(tmp_path, TWO_GROUPS | {"effect": [0.5, 0.5001]}))
-    assert shown == ["row", "effect", "n", "n_total", "power", "ncp", "effect_size", "status"]
+    assert shown[:8] == ["row", "contrast", "effect", "sd", "target_power", "alpha", "alternative", "allocation"]
+    assert shown[8:] == ["n", "n_total", "power", "ncp", "effect_size", "status"]
 
 
 def test_a_single_row_keeps_its_results_in_view(tmp_path):
     shown = in_view(written(tmp_path, TWO_GROUPS))
-    assert shown[:5] == ["row", "n", "group_sizes", "n_total", "power"] and "df" in shown
+    assert shown[8:12] == ["n", "group_sizes", "n_total", "power"] and "df" in shown
 
 
 def test_a_caution_that_every_row_has_stays_in_view(tmp_path):

@@ -38,12 +38,13 @@ def test_a_whole_statement():
         TWO_GROUPS | {"alternative": "greater", "null_value": -0.5, "effect": 0, "alpha": 0.025, "dropout": 0.005}
     ).summary
     assert (
-        "The study has 2 parallel groups, compared by analysis of variance. The aim is to show that the contrast of "
-        "the group means (coefficients 1 and -1) is greater than -0.5, the non-inferiority margin. The analysis will "
-        "use a one-sided t test at a significance level of 0.025. The calculation assumes a true contrast of 0, with a "
-        "common standard deviation of 1. For a power of at least 80%, the study needs 64 subjects in each group (128 "
-        "in total); the power is then 80.1%. To allow for 0.5% dropout, 65 subjects in each group (130 in total, "
-        "rounded up from 129) should be enrolled, of whom up to 2 may drop out."
+        "The study has two parallel groups, compared by analysis of variance. The objective is to show that the "
+        "difference between the group means (first minus second) is greater than -0.5, the non-inferiority margin. The "
+        "analysis will use a one-sided t test at a significance level of 0.025. The calculation assumes a true "
+        "difference of 0, with a common standard deviation of 1. For a power of at least 80%, the study needs 64 "
+        "subjects in each group (128 in total); the power is then 80.1%. To allow for 0.5% dropout, 65 subjects in "
+        "each group (130 in total) will be enrolled. The calculation follows O'Brien & Muller (1993), and was made "
+        f"with batchpower {batchpower.__version__}."
     ) in summary
 
 
@@ -85,7 +86,7 @@ def test_a_large_grid_is_summarised_from_all_its_rows():
 def test_the_deciding_contrast_and_the_saving_are_named():
     keys = {"design": "oneway", "means": [0, 2, 1], "group_names": ["P", "A", "B"], "sd": 2, "power": 0.8}
     family = batchpower.run(keys | {"solve_for": "sample_size", "contrast": "vs_control", "adjust": "dunnett"})
-    assert "decides the study's size is “B vs P”" in family.summary
+    assert "for the weakest comparison (“B vs P”), the study needs" in family.summary
     costed = batchpower.run(keys | {"solve_for": "min_cost", "contrast": [-1, 1, 0], "unit_costs": [1, 9, 5]})
     found = costed.tables["oneway"].iloc[0]
     assert f"saves {found['balanced_cost'] - found['cost']:.0f} (" in costed.summary
@@ -113,7 +114,7 @@ OVER_TIME = {
     ("keys", "words"),
     [
         ({"max_n": 15}, "No size serves every contrast: “2 vs 1” cannot reach the target.\n"),
-        (OVER_TIME, "size is “3 vs 1”"),
+        (OVER_TIME | {"alpha": [0.01, 0.05]}, "size is “3 vs 1”"),
         ({"sd": {"from": 1, "to": 200, "count": 3000}}, "In the most demanding scenario, the contrast"),
         ({"scenarios": [{"label": "a"}, {"contrast": [1, -1.6, 0.6]}]}, "“[1, -1.6, 0.6]” in 1 case"),
         (

@@ -157,14 +157,14 @@ def test_a_statement_is_the_same_alone_as_in_a_grid(name, question):
 @pytest.mark.parametrize(
     ("keys", "true", "false"),
     [
-        ({"contrast": "vs_control"}, "The contrasts tie, so no single one decides", "that decides"),
+        ({"contrast": "vs_control", "sd": [1, 2]}, "The contrasts tie, so no single one decides", "that decides"),
         (
-            {"contrast": "vs_control", "effect": None, "means": [0, 1, 1, 2]},
+            {"contrast": "vs_control", "effect": None, "means": [0, 1, 1, 2], "sd": [1, 2]},
             "“2 vs 1” and “3 vs 1” tie",
             "that decides",
         ),
         ({"contrast": "vs_control", "sd": [1, 2]}, "3 rows tie as the most demanding", "most demanding scenario"),
-        ({"contrast": "vs_control", "power_type": "weakest"}, "80% for each contrast", "weakest contrast (“"),
+        ({"contrast": "vs_control", "power_type": "weakest"}, "80% for each comparison", "weakest comparison (“"),
         ({"solve_for": "effect", "effect": None, "n": [9, 20], "contrast": "linear"}, "scenario is row 1", "tie"),
         (
             {"contrast": "linear", "multiplier": [1, 2], "means": [0, 1, 2, 3], "effect": None, "sd": [1, 0.5]},
@@ -206,7 +206,7 @@ def test_an_interval_and_a_null_belong_to_what_is_named():
 
 
 def test_enrolment_is_given_in_numbers_that_the_groups_can_share():
-    assert "76 subjects in each group (152 in total, rounded up from 151)" in statement(**TWO_GROUPS, dropout=0.15)
+    assert "76 subjects in each group (152 in total) will be enrolled" in statement(**TWO_GROUPS, dropout=0.15)
 
 
 def test_a_value_keeps_the_digits_that_set_it_apart_from_the_null():

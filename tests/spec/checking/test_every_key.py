@@ -23,6 +23,7 @@ KEYS = [key for key in PARAMETERS if key not in HEADINGS]
 MAIN_QUESTIONS = ("sample_size", "power")
 # These change no number, so they must change the words or the figure.
 WORDING = ("name", "description", "outcome", "unit", "subjects", "group_names", "factors", "plot")
+WORDING += ("cluster_name", "planned", "role")
 _REMEDY = "Use the key, or say why not. If it is only idle in these examples, give it a trial that bites."
 
 
@@ -89,6 +90,11 @@ def trials(name, pilot_file):
         "factor_contrasts": trial({"dose": [0, -1, 1]}, factorial),
         "term": trial("time" if "time_contrast" in rules.parameters else "a*b", {"term": "group"}, *two_way),
         "plot": trial({"x": "dropout"}, {"alpha": [0.01, 0.02, 0.05], "dropout": [0.1, 0.2]}),
+        "planned": trial({"alpha": 0.01}, {"alpha": [0.05, 0.01]}),
+        "control_mean": two(
+            "control_mean", 4, 3, {"relative_effect": 0.5, "contrast": [-1, 1, 0]}, {"relative_effect": 0.5}
+        ),
+        "dropout_rule": trial("multiply", {"dropout": 0.3}),
         "scenarios": trial([{"label": "strict", "alpha": 0.001}]),
         "pilot": two("pilot", pilot, other_pilot, unspread),
         "alpha": trial(0.001),

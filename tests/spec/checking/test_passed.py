@@ -28,7 +28,6 @@ def notes(default, analysis, caplog):
         ({"test": "z"}, ARMS | {"contrast": ["omnibus", "linear"]}),
         ({"retention": [1, 0.6]}, VISITS | {"term": "interaction"}),
         ({"group_retention": [[1, 0.6], [1, 0.5]]}, TWO),
-        ({"margin": 0.1}, RATIO),
         ({"margin": 0.5}, TWO),
         ({"margin": 0.5}, TWO | {"alternative": ["non-inferiority", "greater"]}),
         ({"margin": 0.5}, TWO | {"scenarios": [{"alternative": "equivalence"}, {"alternative": "less"}]}),
@@ -37,6 +36,10 @@ def notes(default, analysis, caplog):
 def test_a_default_that_would_have_mattered(default, analysis, caplog):
     (note,) = notes(default, analysis, caplog)
     assert min(default) in note
+
+
+def test_a_default_margin_that_becomes_a_ratio_has_a_note(caplog):
+    assert notes({"margin": 1.5}, RATIO, caplog) == [] and "default margin is read as a ratio in tried" in caplog.text
 
 
 @pytest.mark.parametrize(

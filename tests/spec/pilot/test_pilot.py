@@ -157,8 +157,8 @@ def test_a_scenarios_own_values_are_not_the_pilots(wide):
     result = batchpower.run(keys | {"pilot": pilot})
     (table,), (own_sd, own_effect) = result.tables.values(), result.statements["two_sample"]
     assert table["assurance"].isna().tolist() == [True, False]
-    assert "gave the means." in own_sd and "pilot's own" in own_sd
-    assert "gave the standard deviation." in own_effect and "pilot's own" not in own_effect
+    assert "gave the means." in own_sd and "pilot's own" in table["message"][0]
+    assert "gave the standard deviation." in own_effect and "pilot's own" not in table["message"][1]
 
 
 def test_numbered_visits_are_put_in_order_and_a_far_value_is_noted(wide, caplog):
