@@ -43,9 +43,12 @@ _COMPANIONS = {
 def means_rules(name: str, keys: tuple[str, ...], offers: tuple[Trait, ...] = (), **fields: Any) -> DesignRules:
     fields |= {"only": _BY_TEST | fields.get("only", {}), "companions": _COMPANIONS | fields.get("companions", {})}
     if CONTROLLED in offers:
-        others = [key for option in fields["effects"] for key in option if key != "effect"]
+        others = [key for option in fields["effects"] for key in option if "effect" not in option]
         fields["effects"] += (("relative_effect",),)
-        fields["choices"] = (*fields.get("choices", ()), one_of("control_mean", *others, required=False))
+        fields["choices"] = (
+            *fields.get("choices", ()),
+            *(one_of("control_mean", key, required=False) for key in others),
+        )
     return DesignRules(name=name, title=f"the {name} design", keys=("pilot", *keys), offers=(MEANS, *offers), **fields)
 
 

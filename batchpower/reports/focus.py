@@ -30,7 +30,8 @@ def leading(analysis: Analysis, rows: list[Row]) -> Row:
     whole = len(rows) == setup.family.count > 1 and is_family(analysis) and row.get("power_type") in (None, "each")
     serves = all(np.less_equal(other["sizes"], row["sizes"]).all() for other in rows)
     ranked = setup.question.supplies != "margin" or row["alternative"] != "superiority"
-    if not (whole and serves and ranked) or setup.question.observed or setup.question.free_sizes:
+    stated = all(np.isfinite(one.coefficients or np.nan).all() for one in setup.family.members.get("contrast", ()))
+    if not (whole and serves and ranked and stated) or setup.question.observed or setup.question.free_sizes:
         return row
     label, together = setup.family.labels[rows.index(row)], {"together": rows, "power_type": "weakest"}
     return row | together | {"weakest_contrast": label, "equally_weak": len(hardest)}

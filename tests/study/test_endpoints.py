@@ -38,7 +38,7 @@ def equicorrelated(powers, rho):
     return integrate.quad(inner, -9, 9, epsabs=1e-12)[0]
 
 
-@pytest.mark.parametrize(("count", "rho"), itertools.product((2, 3, 6), (0.1, 0.5, 0.95)))
+@pytest.mark.parametrize(("count", "rho"), [*itertools.product((2, 3, 6), (0.1, 0.5, 0.95))])
 def test_the_joint_chance_is_the_normal_integral(count, rho):
     powers, matrix = np.linspace(0.6, 0.97, count), np.where(np.eye(count), 1, rho)
     assert all_succeed(powers, matrix) == pytest.approx(equicorrelated(powers, rho), abs=1e-5)

@@ -114,13 +114,13 @@ def test_a_long_grid_keeps_its_planned_row_in_every_format(tmp_path):
     result = batchpower.run(T | axes | {"planned": {"sd": 10.01, "effect": 5, "alpha": 0.05, "dropout": 0.15}})
     assert "Enrol 152 subjects" in result.summary[:200] and "10.01 (planned)" in result.summary
     rings = [tuple(place) for ax in result.figure("a").axes for one in ax.collections for place in one.get_offsets()]
-    assert rings == [(10.01, 128)]
+    assert rings == [(10.01, 152)]
     folder = result.write(tmp_path, "xlsx,explorer")[0].parent
     data = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', (folder / "explorer.html").read_text("utf-8"))[1])
     (shown,) = data["analyses"]
     assert "76 subjects in each group" in shown["statements"][str(shown["planned"][0])]
     book = openpyxl.load_workbook(folder / "results.xlsx")
-    assert [cell.value for line in book["a grid"].iter_rows(min_row=5) for cell in line if cell.font.b] == [128]
+    assert [cell.value for line in book["a grid"].iter_rows(min_row=5) for cell in line if cell.font.b] == [152]
     assert len(book["a"].conditional_formatting) == 1
 
 
@@ -128,7 +128,7 @@ def test_a_notebook_shows_the_answer_before_the_other_columns():
     table = batchpower.solve(**GRID)
     brief, whole = table._repr_html_().split("<details>")
     assert type(table) is pd.DataFrame and "ncp" in whole and "ncp" not in brief
-    assert re.findall("<th>([a-z_]+)</th>", brief)[:3] == ["sd", "dropout", "n_total"]
+    assert re.findall("<th>([a-z_]+)</th>", brief)[:3] == ["sd", "dropout", "n_enrolled"]
 
 
 def test_a_row_that_no_size_serves_still_has_the_planned_power():

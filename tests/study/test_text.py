@@ -81,3 +81,7 @@ def test_no_sheet_is_empty_and_none_hides_what_defines_the_study(question, tmp_p
     sheet = book["two_sample"]
     hidden = {cell.value for cell in sheet[1] if sheet.column_dimensions[cell.column_letter].hidden}
     assert hidden and hidden.isdisjoint({"effect", "sd", "n", "alpha", "alternative"})
+
+
+def test_the_most_powerful_contrast_is_no_comparison_of_a_family():
+    assert batchpower.run(ARMS | {"contrast": ["linear", "most_powerful"]}).summary.count("The study has") == 2

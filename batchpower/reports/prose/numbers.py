@@ -66,9 +66,7 @@ def ratio(value: float) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    if text in ("1", "-1") and re.fullmatch(
-        r"(second|minute|hour|day|week|month|year|(\w+ )?point|unit|degree)s", unit
-    ):
+    if text in ("1", "-1") and _COUNTABLE.fullmatch(unit):
         unit = unit[:-1]
     return f"{text}{' ' if unit not in ('', '%', '°') else ''}{unit}"
 
