@@ -48,9 +48,10 @@ def test_every_question_and_alternative_reads_cleanly(design, question):
             assert "Say which was planned" in refusal(keys) or "no margin to solve for" in refusal(keys)
             continue
         for text in statements(**keys, test=["t", "z"] + ["rank"] * (question != "p_value")):
-            assert text.startswith("The study") and "&lt;b>pain" in text and " mm" in text and " mice" in text
+            assert text.startswith("The study") and "<b>pain" in text and " mm" in text and " mice" in text
             odd = r"contrast|[Ss]ubject[^s]|None|\bnan\b|[{}]|  | [,.;)]|\( |,,|\.\.|\b(\w+) \1\b"
             assert not re.search(odd, text), text
+    assert "&lt;b>pain" in batchpower.run(keys).summary
 
 
 @pytest.mark.parametrize(("design", "alternative"), list(product(SIMPLE, ALTERNATIVES)))

@@ -102,7 +102,9 @@ class WorkbookWriter:
             + ([(section.name, "planned", section.planned)] if section.planned else [])
             + [(section.name, *statement) for statement in section.statements]
         ]
-        used = (column for digest in digests for column in digest.columns.values())
+        used = [column for digest in digests for column in digest.columns.values()]
+        if table := endpoints_table(self._study):
+            used += [column for column in table.columns if column.name not in {one.name for one in used}]
         glossary = list(dict.fromkeys((one.heading, one.title, one.meaning.replace("`", "")) for one in used))
         _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement", "Caution"), statements[:SHEET_ROWS])
         _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
