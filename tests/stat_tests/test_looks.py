@@ -342,3 +342,9 @@ def test_looks_that_more_than_double_the_size_say_by_how_much():
 def test_a_plan_that_may_mislead_has_a_note(keys, note, caplog):
     batchpower.solve(**{"design": "two_sample", "solve_for": "sample_size", "effect": 4, "sd": 10, "power": 0.9} | keys)
     assert note in caplog.text
+
+
+def test_simpsons_rule_has_one_look_and_no_more():
+    keys = T | {"design": "ancova", "groups": 2, "r_squared": 0.4, "covariates": 3, "method": "simpson"}
+    one, more = rows(**keys, looks=[1, 3])
+    assert one["power"] == row(**keys)["power"] and "method: exact" in more["message"]

@@ -123,7 +123,8 @@ class Looks(Builder):
     def wrap(self, test: Test, case: Case) -> Test:
         assert isinstance(test, Directed)
         case.results.invalid(
-            test.shape.inexact, "Interim looks need an accurate power for the fixed design. Use method: exact."
+            test.shape.inexact & (stopping.count_looks(case.block) > 1),
+            "Interim looks need an accurate power for the fixed design. Use method: exact.",
         )
         plans, places = stopping.plans_of(case.block, test.level, test.hypothesis.sides)
         return SequentialTest.around(test, plans=plans, places=places)
