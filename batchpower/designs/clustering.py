@@ -39,9 +39,10 @@ def check_clusters(inputs: Inputs, log: Log) -> None:
 
 
 def with_totals(inputs: Inputs, rules: DesignRules) -> DesignRules:
-    """Beside the clusters, a total of subjects is a way to give their size. A default counts only beside defaults."""
-    typed = inputs.places.keys() - inputs.inherited
-    keys = typed if not typed.isdisjoint(_CLUSTERS) and not typed.isdisjoint(_TOTALS) else inputs.places.keys()
+    """Beside the clusters, a total of subjects is a way to give their size. A default size yields to that pair."""
+    own, keys = inputs.shared - inputs.inherited, set(inputs.places)
+    if not own.isdisjoint(_CLUSTERS) and not own.isdisjoint(_TOTALS):
+        keys -= inputs.inherited
     if keys.isdisjoint(_CLUSTERS) or keys.isdisjoint(_TOTALS) or "cluster_size" in keys or "pilot" in inputs:
         return rules
     if not inputs.question.sized or inputs.question.supplies == "cluster_size":

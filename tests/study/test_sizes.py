@@ -146,3 +146,10 @@ def test_format_1_passes_a_default_margin_by_a_ratio_as_it_did():
     spec = {"defaults": {"alternative": "equivalence", "margin": 2}, "analyses": analyses}
     assert batchpower.run(spec | {"version": 1}).tables["ratio"]["bounds"][0] == "[0.8, 1.25]"
     assert batchpower.run(spec | {"version": 2}).tables["ratio"]["margin"][0] == 2
+
+
+def test_a_scenarios_total_still_replaces_the_clusters_beside_a_default_size():
+    analysis = {key: value for key, value in CLUSTERS.items() if key != "version"}
+    analysis |= {"clusters": 6, "scenarios": [{"label": "as given"}, {"n_total": 400}]}
+    table = batchpower.run({"defaults": {"cluster_size": 20}, "analyses": [analysis]}).tables["cluster"]
+    assert list(table["clusters_total"]) == [12, 20]
