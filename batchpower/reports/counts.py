@@ -14,12 +14,12 @@ from batchpower.core.table import Row, Table
 from batchpower.reports.focus import leading
 from batchpower.rows import lineups
 from batchpower.rows.layout import column_name, input_names, table_columns
+from batchpower.spec import limits
 from batchpower.spec.errors import Message
 from batchpower.spec.keys.columns import CARRIED, Column
 from batchpower.spec.planning.analysis import Analysis
 
 HEAD_ROWS = 12
-_MOST_COMPARISONS = 2000
 
 
 def late_note(analysis: Analysis, table: Table) -> Message | None:
@@ -56,7 +56,7 @@ class StatusCounts:
         if self.first_cautioned is None and len(cautioned):
             self.first_cautioned = table.take(cautioned[:1]).rows()[0]
         self.late_note = self.late_note or late_note(self.analysis, table)
-        if 0 < len(self.analysis.focus) <= _MOST_COMPARISONS:
+        if 0 < len(self.analysis.focus) <= limits.PLANNED_CONTRASTS:
             self.focus += self.rows_of(table, np.isin(table.numbers, self.analysis.focus))
 
     def rows_of(self, table: Table, wanted: Array) -> list[Row]:

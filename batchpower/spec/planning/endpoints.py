@@ -115,7 +115,7 @@ def _check_each(plans: list[Planned], own: list[Planned], log: Log) -> None:
             swept = listed([axis.name for axis in analysis.assumptions], "and")
             remedy = f"Name the values that the study is planned on, as in planned: {example(analysis.assumptions)}"
             log.error(plan.inputs.places["role"], f"an endpoint that sweeps {swept} needs planned", remedy)
-        elif len(analysis.focus) > limits.JOINT_CONTRASTS * 10:
+        elif len(analysis.focus) > limits.PLANNED_CONTRASTS:
             log.error(plan.inputs.places["role"], "the endpoint has too many contrasts", "Name one with planned.")
     described = [(plan, *_groups(_of(plan))) for plan in own if _of(plan).focus]
     named = next(((plan, names) for plan, _, names in described if names), None)
