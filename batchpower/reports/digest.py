@@ -78,7 +78,8 @@ class Digest(StatusCounts):
     def add(self, table: Table) -> None:
         super().add(table)
         positions = self.analysis.grid.positions(table.numbers)
-        wanted = np.isin(table.numbers, [*self.stated, *self.analysis.setup.planned]) | self.complete
+        planned = self.analysis.setup.planned
+        wanted = np.full(len(table), True) if self.complete else np.isin(table.numbers, [*self.stated, *planned])
         for view in (self.view, self.cost_view):
             if view and not self.complete:
                 wanted |= view.covers(positions)

@@ -1,6 +1,7 @@
 """The rows that a study is planned on. They are solved first, since the other rows' results depend on them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -37,13 +38,13 @@ class Plan:
         for number in analysis.focus:
             block = analysis.grid.take(np.array([number])).without("simulations")
             rows += answer_block(analysis.setup, block, results := Results(1))
-            status, message = (results.columns()[name] for name in ("status", "message"))
-            assert isinstance(status, Text) and isinstance(message, Text)
             if not results.live[0]:
+                status, message = (results.columns()[name] for name in ("status", "message"))
+                assert isinstance(status, Text) and isinstance(message, Text)
                 return cls(analysis, [], status.at(0), message.at(0))
         return cls(analysis, rows)
 
-    @property
+    @cached_property
     def enrolment(self) -> Enrolment:
         own = most([row.design.counting.enrolment(row.block, row.sizes) for row in self.rows])
         return self.filling(own)
@@ -57,7 +58,7 @@ class Plan:
         given = [row.design.counting.enrolment(row.block, row.sizes) for row in self.rows]
         return most([typed if typed.units == enrolment.units else one for typed, one in zip(given, own, strict=True)])
 
-    @property
+    @cached_property
     def has_power(self) -> bool:
         return any(column.name == "power" for column in table_columns(self.analysis))
 
