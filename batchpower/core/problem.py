@@ -138,7 +138,7 @@ class Problem:
     def reject_unfit_sizes(self) -> None:
         """Reject the rows whose given sizes do not allow the test at all."""
         least, needed = row_min(self.sizes), self.test.shape.smallest_group
-        enrolled = any(key in self.block for key in ENROLLED)
+        enrolled = self.block.has_any(ENROLLED)
         cause = "Dropout, or the allocation," if enrolled else "Dividing n_total by the allocation"
         self.results.invalid(least < 1, f"{cause} leaves a group empty.")
         each = " in each group" * (self.setup.arms > 1)

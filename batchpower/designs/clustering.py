@@ -45,7 +45,7 @@ def with_totals(inputs: Inputs, rules: DesignRules) -> DesignRules:
         keys -= inputs.inherited
     if keys.isdisjoint(_CLUSTERS) or keys.isdisjoint(_TOTALS) or "cluster_size" in keys or "pilot" in inputs:
         return rules
-    if not inputs.question.sized or inputs.question.supplies == "cluster_size":
+    if inputs.question.finds_sizes:
         return rules
     shared = Reason("allocation has no meaning beside given clusters", "Give group_clusters.")
     return replace(
@@ -57,7 +57,7 @@ def with_totals(inputs: Inputs, rules: DesignRules) -> DesignRules:
 
 
 def _is_averaged(block: Block) -> bool:
-    return any(key in block for key in _CLUSTERS) and any(key in block for key in _TOTALS)
+    return block.has_any(_CLUSTERS) and block.has_any(_TOTALS)
 
 
 class ClusterCounting(Counting):
@@ -154,7 +154,7 @@ class Clustered(Design):
         sizes, size, size_cv = problem.sizes, problem.block["cluster_size"], problem.block.get("cluster_size_cv", 0)
         results = problem.results
         results.put(clusters=sizes[:, 0], group_clusters=sizes, clusters_total=row_sum(sizes), cluster_size=size)
-        if "dropout" in problem.block and not any(key in problem.block for key in ENROLLED):
+        if "dropout" in problem.block and not problem.block.has_any(ENROLLED):
             by_cluster = row_sum(self.counting.enrolled(problem.block, sizes))
             by_group = row_sum(Counting().enrolled(problem.block, self.counting.subjects(problem.block, sizes)))
             results.caution(

@@ -118,7 +118,7 @@ class Retention(Builder):
         retained = shares(block)
         assert retained is not None
         expected = row_sum((sizes[:, :, None] * retained).transpose(0, 2, 1))
-        results.invalid(any(key in block for key in ENROLLED), "With retention, give n_total or group_sizes.")
+        results.invalid(block.has_any(ENROLLED), "With retention, give n_total or group_sizes.")
         results.put(n_by_visit=expected, n_completers=expected[:, -1])
         kept = _at_last_used(block, retained)
         few = row_min(np.where(block["contrast"] != 0, sizes * kept, np.inf)) < _FEW_COMPLETERS

@@ -80,7 +80,7 @@ class Dropout(Part):
             return
         by_group, subjects = counting.enrolled(block, problem.sizes), counting.subjects(block, problem.sizes)
         enrolled = allowing_for_dropout(block, row_sum(subjects)[:, None])[:, 0]
-        if any(key in block for key in ENROLLED) or (block.word("dropout_by") == "group" and "dropout_by" in block):
+        if block.has_any(ENROLLED) or (block.word("dropout_by") == "group" and "dropout_by" in block):
             enrolled = row_sum(by_group)
             results.put(enrolled_group_sizes=by_group)
         results.put(n_enrolled=enrolled, n_dropouts=enrolled - row_sum(subjects))
@@ -115,7 +115,7 @@ class Costs(Part):
     def screen(self, problem: Problem) -> None:
         block = problem.block
         by_total = "dropout" in block and block.word("dropout_by") == "total" and problem.setup.arms > 1
-        by_total &= not any(key in block for key in ENROLLED)
+        by_total &= not block.has_any(ENROLLED)
         problem.results.invalid(
             block.word("cost_by") == "enrolled" and by_total,
             "To pay for the enrolled, each group's enrolment must be known. Use dropout_by: group.",
@@ -126,7 +126,7 @@ class Costs(Part):
         if "unit_costs" not in block:
             return
         cost = counting.pricing(block).of(sizes)
-        if block.word("cost_by") == "enrolled" and any(key in block for key in ENROLLED):
+        if block.word("cost_by") == "enrolled" and block.has_any(ENROLLED):
             lost = counting.enrolled(block, sizes) - counting.subjects(block, sizes)
             cost = counting.pricing(block.without("cost_by")).of(sizes) + row_sum(block["unit_costs"] * lost)
         problem.results.invalid(~np.isfinite(block["overhead"] + cost), OUT_OF_RANGE)

@@ -24,6 +24,9 @@ class Block:
     def __contains__(self, key: str) -> bool:
         return key in self.columns
 
+    def has_any(self, keys: Iterable[str]) -> bool:
+        return not self.columns.keys().isdisjoint(keys)
+
     def __getitem__(self, key: str) -> Array:
         column = self.columns[key]
         assert not isinstance(column, Text)
