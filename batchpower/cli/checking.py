@@ -47,21 +47,16 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
         path, counts = table_path(folder, analysis.name, "csv"), StatusCounts(analysis)
         inputs, axes = input_names(analysis), [axis.name for axis in analysis.grid.swept]
         answers = dict.fromkeys(column.name for column in (counts.answer, *counts.main_results()))
-        planned = ["planned"] * bool(analysis.setup.planned)
         found = comparison.compare(
             path,
             table_columns(analysis),
             (block.table for block in blocks),
             ["analysis", *inputs],
-            [name for name in (*answers, *planned) if name not in inputs or name == counts.answer.name],
+            [name for name in answers if name not in inputs or name == counts.answer.name],
             given={column_name(key) for key in study.given[analysis.name]},
             axes=[f"{name}_label" if f"{name}_label" in inputs else name for name in axes],
         )
-        _show_differences(
-            path,
-            found,
-            " and ".join(["which row is planned"] * len(planned) + ["the other endpoints"] * bool(analysis.role)),
-        )
+        _show_differences(path, found, "the other endpoints" * bool(analysis.role))
         differs |= bool(found)
     made = {table_path(folder, analysis.name, "csv") for analysis in study.analyses}
     if table := endpoints_table(study):

@@ -59,15 +59,19 @@ class Changes:
         varied = [at for at in old.inputs if old.varies(at) and (self.numbered or not new.varies(at))]
         self.naming = list(dict.fromkeys([*layout.axes, *varied]))
         self.answers = [at for at in layout.answers if at in layout.compared]
+        self.planned = [self._planned(sheet) for sheet in (old, new)]
 
     def lines(self) -> list[str]:
         causes = [line for at in self.new.inputs for line in self._input(at)]
         if unset := [at for at in self.old.inputs if at not in self.new.inputs]:
             were = (f"{self.columns[at].heading} (was {self._values(self.old, at)})" for at in unset)
             causes.append(f"no longer set: {', '.join(were)}")
+        causes += self._replanned()
         rows = [*self._rows(self.new, self.added, "added"), *self._rows(self.old, self.removed, "removed")]
         reordered = bool((np.diff(self.olds) < 0).any())
         results = self._results(renumbered=reordered or bool(rows))
+        if not set(as_planned := self._as_planned()) <= set(results):
+            results = ["the planned answer moved:", *as_planned, *results]
         if reordered:
             alone = not (causes or rows or results)
             rows.append("the rows are the same, in another order" if alone else "the rows are in another order")
@@ -76,6 +80,24 @@ class Changes:
         if not results and len(self.news) and (causes or len(self.added) or len(self.removed)):
             results = [f"no answer moved in the {rows_text(len(self.news))} that stayed"]
         return [*causes, *rows, *results]
+
+    def _planned(self, sheet: Sheet) -> list[int]:
+        marks = (self.layout.cell(sheet[row], "planned") for row in range(len(sheet)))
+        return [row for row, mark in enumerate(marks) if mark == "yes"] if "planned" in self.layout.places else []
+
+    def _replanned(self) -> list[str]:
+        before, after = self.planned
+        if not (before and after) or np.isin(self.news[np.isin(self.olds, before)], after).any():
+            return []
+        return [f"planned moved from {self._name(self.old[before[0]])} to {self._name(self.new[after[0]])}"]
+
+    def _as_planned(self) -> list[str]:
+        """The study's own answer, which need not be among those that moved most."""
+        before, after = self.planned
+        pairs = [(self.old[here], self.new[there]) for here, there in zip(before, after, strict=False)]
+        moved = ((old, new, self.layout.differing(old, new, self.answers)) for old, new in pairs)
+        lines = [self._moves(old, new, places) for old, new, places in moved if places]
+        return lines[:_MOST] if len(before) == len(after) else []
 
     def _input(self, at: int) -> Iterator[str]:
         old, new, name = self.old, self.new, self.columns[at].heading
@@ -136,7 +158,8 @@ class Changes:
 
     def _moves(self, old: list[str], new: list[str], places: Sequence[int]) -> str:
         moves = (f"{self.columns[at].heading} {from_to(old[at], new[at], self.columns[at], _DIGITS)}" for at in places)
-        return f"  {self._name(new)}: {', '.join(moves)}"
+        planned = ", as planned" * (self.layout.cell(new, "planned") == "yes")
+        return f"  {self._name(new)}{planned}: {', '.join(moves)}"
 
     def _results(self, *, renumbered: bool) -> list[str]:
         layout, moved = self.layout, 0
