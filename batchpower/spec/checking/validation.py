@@ -99,7 +99,7 @@ def report_outside(value: float, parameter: Parameter, place: Place, log: Log) -
     if parameter.share and abs(value) > 1 and parameter.admits(value / 100):
         remedy = f"For {show(value)} percent, write {show(value / 100)} or {show(value)}%."
     if parameter.key == "information" and value > 1:
-        remedy += " For a count, divide it by the last, as in 200/400."
+        remedy = "Give each look's share of the last one's size: a percentage as 50%, or counts as 200/400."
     if parameter.key == "margin" and value < 0:
         remedy = "A margin has no sign. Give its size, and the direction as better: higher or lower."
     log.error(place, f"{parameter.key} must be {parameter.domain}, but it is {show(value)}", remedy)
