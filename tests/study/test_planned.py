@@ -154,4 +154,23 @@ def test_check_says_that_the_planned_row_moved(tmp_path):
     write(tmp_path, GRID)
     cli("run", "study.yaml", "--format", "csv", cwd=tmp_path)
     write(tmp_path, GRID | {"planned": {"sd": 12, "dropout": 0.15}})
-    assert "which row is planned" in cli("check", "study.yaml", cwd=tmp_path).stdout
+    lines = cli("check", "study.yaml", cwd=tmp_path).stdout.splitlines()
+    assert lines[1] == "  planned moved from row 3 (sd 10, dropout 0.15) to row 5 (sd 12, dropout 0.15)"
+    assert "n_enrolled from 152 to 218" in lines[3]  # 64 and 92 in each group, over 0.85.
+
+
+def test_check_gives_the_planned_answer_though_others_moved_more(tmp_path):
+    keys = T | {"sd": [10, 20, 30, 40], "planned": {"sd": 10}}
+    write(tmp_path, keys | {"effect": 4})
+    cli("run", "study.yaml", "--format", "csv", cwd=tmp_path)
+    write(tmp_path, keys)
+    lines = cli("check", "study.yaml", cwd=tmp_path).stdout.splitlines()
+    assert lines[2] == "  the planned answer moved:"
+    assert lines[3].startswith("    row 1 (sd 10), as planned: n_total from 200 to 128")
+
+
+def test_a_family_s_range_of_rows_is_not_taken_for_that_of_studies():
+    keys = {"design": "oneway", "means": [0, 4, 8], "contrast": "pairwise", "adjust": "tukey", "sd": [10, 12]}
+    keys = {key: value for key, value in (T | keys).items() if key != "effect"}
+    assert "rows, each for one comparison alone," in batchpower.run(keys).summary
+    assert "comparison alone" not in batchpower.run(keys | {"power_type": "weakest"}).summary

@@ -47,7 +47,7 @@ def heat_map(digest: Digest) -> Drawn:
     figure.suptitle(canvas.wrap(title, 70))
     crossed = target and norm.vmin < target[0] < norm.vmax
     remarks = f"The line is at {target[1]}. " if target and crossed else ""
-    remarks += "The ring marks the planned row. " * bool(view.planned)
+    remarks += "A ring marks each planned row. " * bool(view.planned)
     remarks += ("Unsolved rows are blank. " if np.isnan(values).any() else "") + view.remarks()
     canvas.footnote(figure, remarks)
     return figure, f"{title}. {remarks}"

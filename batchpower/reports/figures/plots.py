@@ -83,7 +83,7 @@ def _answer(digest: Digest) -> Drawn:
     simulated = answer.name == "power" and "sim_power" in digest.columns and is_numeric(x)
     remarks = (
         ("Solid: the formula. Dashed: the simulation. " if simulated else "")
-        + ("The ring marks the planned row. " if view.planned else "")
+        + ("A ring marks each planned row. " if view.planned else "")
         + ("Unsolved rows are left out. " if digest.unsolved else "")
         + view.remarks()
     )

@@ -111,6 +111,9 @@ def finding(digest: Digest, planned: Row | None = None) -> tuple[str, str]:
             unsolved=0 if planned else digest.unsolved,
             to_enrol=hardest and _to_enrol(digest, planned),
             said=answer.name == "n_enrolled" or (answer.name == "n_total" and "dropout" not in digest.columns),
+            apart=is_family(digest.analysis)
+            and digest.analysis.setup.question.finds_sizes
+            and digest.analysis.setup.words["power_type"] == {"each"},
             alone=digest.analysis.role and not digest.analysis.lent,
             up_to=hardest and hardest.test.up_to(),
             weakest=hardest.test.success() if hardest and weakest else "",
