@@ -164,7 +164,7 @@ def test_a_pilots_uncertainty_is_passed_by_with_a_note(tmp_path, caplog):
 def test_the_statement_gives_the_maximum_the_levels_and_the_expected_size():
     text = statement(**T, looks=3)
     assert all(
-        words in text for words in ("O'Brien", "0.000207, 0.01202 and 0.04626", "up to 134", "90, 179 and 268", "214.9")
+        words in text for words in ("O'Brien", "0.000207, 0.01202 and 0.04626", "up to 134", "90, 179 and 268", "about 215")
     )
     assert "No stop for futility" in text and f"With no interim analysis, {row(**T)['n_total']} subjects" in text
 

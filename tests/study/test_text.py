@@ -85,3 +85,11 @@ def test_no_sheet_is_empty_and_none_hides_what_defines_the_study(question, tmp_p
 
 def test_the_most_powerful_contrast_is_no_comparison_of_a_family():
     assert batchpower.run(ARMS | {"contrast": ["linear", "most_powerful"]}).summary.count("The study has") == 2
+
+
+@pytest.mark.parametrize(("allocation", "ending"), [([1, 2], "1:2."), ([2, 2.01], "2:2.01, with sizes rounded")])
+def test_an_allocation_is_called_rounded_only_where_it_is(allocation, ending):
+    keys = ARMS | {"design": "two_sample", "group_names": ["A or B", "C"], "means": [0, 5], "allocation": allocation}
+    text = statement(**keys)
+    assert f"in the ratio {ending}" in text
+    assert "groups (A or B; C)" in text

@@ -29,6 +29,11 @@ def number(value: float) -> str:
     return _plain(value, 4)
 
 
+def expected(value: float) -> str:
+    """An expected count. A large one has no use for its fraction."""
+    return f"about {given(round(value))}" if value >= 100 else _plain(value, 3)
+
+
 def beside(value: float, references: Iterable[float]) -> str:
     """A computed value, with the further digits that keep its distance from a null value or a bound."""
     gaps = [abs(value - reference) for reference in references if math.isfinite(value) and value != reference]
@@ -148,6 +153,11 @@ def series(values: Sequence[Any], each: Callable[[float], str] = given) -> str:
     comma = "; " if any(", " in word for word in words) else ", "
     last = "; and " if comma == "; " and len(words) > 2 else " and "
     return words[0] if len(words) == 1 else comma.join(words[:-1]) + last + words[-1]
+
+
+def names(words: Sequence[str]) -> str:
+    """The same, where a name may hold a conjunction of its own."""
+    return "; ".join(words) if any(re.search(" (and|or) ", word) for word in words) else series(words)
 
 
 def in_letters(value: int) -> str:

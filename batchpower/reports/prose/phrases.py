@@ -43,6 +43,8 @@ def environment() -> jinja2.Environment:
         "hundredfold",
         "level",
         "in_letters",
+        "expected",
+        "names",
     )
     templates.filters |= {name: getattr(numbers, name) for name in formats} | {
         "in_sentence": lower,

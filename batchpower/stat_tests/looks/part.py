@@ -97,9 +97,9 @@ class Looks(Builder):
                 *("information", "size_by_look", "time_by_look", "efficacy_z", "efficacy_p"),
                 *("futility_z", "futility_p", "power_by_look", "futility_by_look"),
             ),
-            "Hold each look's own p-value against the level, and not a t statistic against z. A nominal level is "
-            "two-sided if the test is. z is measured from the null value or the margin, towards the alternative. The "
-            "chances of stopping are those at the assumed effect.",
+            "The bounds apply to the p-value of each look's own test. A nominal level is two-sided if the test is. z "
+            "is the normal deviate of the one-sided p-value against the null value or the margin, and is positive "
+            "towards the alternative. The chances of stopping are those at the assumed effect.",
             line="Look",
         ),
         Detail("Expected sizes at the stop", "efficacy_z", ("expected_size", "expected_size_null")),
