@@ -10,6 +10,8 @@ from batchpower.inference import special
 
 # Integrals stop this many standard deviations out, where about 1e-22 of the mass is left.
 _REACH = 10.0
+# An integrand that peaks this far out would lose digits to that cut.
+_TINY = 6.0
 # Gauss-Hermite rules with errors below 2e-13: the most that tS may vary, as t/√(2ν), the least ν, and the nodes.
 _TIERS = ((0.1, 2000, 6), (0.22, 300, 8), (0.3, 100, 10), (0.4, 50, 12), (0.5, 20, 16), (0.6, 14, 20), (0.8, 10, 32))
 # Two one-sided tests run out of room at some S. Nearer than the first, a short rule fails; past the second, it is moot.
@@ -152,14 +154,31 @@ def _laguerre(nodes: int) -> tuple[Array, Array]:
 
 def rising_tail(ncp: Array, t: Array, df: Array) -> Array:
     """E[Φ(ncp + tS)] for t > 0, which is P(T > -t). Small values keep their digits."""
-    low, high = support(df)
-    start, stop = (np.clip((edge - ncp) / t, low, high) for edge in (-_REACH, _REACH))
+    low, high, foot = _around_the_rise(ncp, t, df)
+    start, stop = (np.clip((edge - ncp) / t, low, high) for edge in (foot, _REACH))
     total = np.where(stop == low, 1.0, 0.0)
     for rows in _batches((start != high) & (stop != low)):
         s, weights = _nodes(start[rows], stop[rows], df[rows])
         flat = _nodes(stop[rows], high[rows], df[rows])[1]
         total[rows[:, 0]] = (weights * special.ndtr(ncp[rows] + t[rows] * s) + flat).sum(axis=1)
     return np.clip(total, 0, 1)
+
+
+def _around_the_rise(ncp: Array, t: Array, df: Array) -> tuple[Array, Array, Array]:
+    """The limits of S in that average, and the least ncp + tS that counts.
+
+    A tiny average has its mass far out in both factors. Its integrand is log-concave, so the limits go around its peak.
+    """
+    curvature, pull = t**2 + df, -ncp * t
+    peak = (pull + np.sqrt(pull**2 + 4 * curvature * np.maximum(df - 1, 0))) / (2 * curvature)
+    rise, reach, (low, high) = ncp + t * peak, _REACH / np.sqrt(df), support(df)
+    tiny = (rise < 0) & (peak < np.inf) & (rise**2 + df * np.maximum(peak - 1, 0) ** 2 > _TINY**2)
+    above = np.where(rise < -_REACH, np.minimum(reach, _REACH / t), reach)
+    return (
+        np.where(tiny, np.maximum(peak - reach, 0), low),
+        np.where(tiny, peak + above, high),
+        np.where(tiny, rise, 0) - _REACH,
+    )
 
 
 def _batches(mask: Array) -> Iterator[Array]:

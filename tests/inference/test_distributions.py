@@ -80,3 +80,18 @@ def test_every_argument_gives_a_probability():
         d.both_tests_reject(ncp, abs(ncp) + 1, t, df),
     ):
         assert ((values >= 0) & (values <= 1)).all()
+
+
+@pytest.mark.parametrize(
+    ("t", "df", "ncp"), [(1.96, 2000, 13.4), (2, 50, 12), (4.9, 400, 38), (12.7, 1, 150), (3, 3.5, 40), (2.2, 10, 9)]
+)
+def test_a_tiny_chance_of_a_miss_keeps_its_digits(t, df, ncp):
+    def integrand(s):
+        return mp.ncdf(t * s - ncp) * s ** (df - 1) * mp.exp(-df * (s**2 - 1) / 2)
+
+    with mp.workdps(30):
+        half, ends = mp.mpf(df) / 2, mp.linspace(0, 1 + 45 / df**0.5, 200)
+        height = max(map(integrand, ends))
+        area = mp.quad(lambda s: integrand(s) / height, ends, method="gauss-legendre") * height
+        expected = float(area * 2 * half**half * mp.exp(-half) / mp.gamma(half))
+    assert one(d.nct_tail, -t, df, -ncp) == pytest.approx(expected, rel=1e-7, abs=0)
