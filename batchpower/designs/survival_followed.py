@@ -118,8 +118,14 @@ class _Course(Rows):
 
 class FollowedCounting(Counting):
     def accrued(self, block: Block, sizes: Array) -> tuple[Array, str]:
-        """The events that the analysis needs, or else those that are expected."""
-        return block.get("events", block["expected_events"]), "events"
+        """The events that the analysis needs. If it has no need, or far more are expected, it waits for those."""
+        expected = block["expected_events"]
+        return np.where(_has_surplus(block), expected, block.get("events", expected)), "events"
+
+
+def _has_surplus(block: Block) -> Array:
+    """Whether more events are expected than the rounding of the sizes explains."""
+    return block["expected_events"] > 1.05 * block.get("events", np.inf) + 2
 
 
 class Followed(Design):
@@ -180,13 +186,13 @@ class Followed(Design):
         results.put(**{name: block[name] for name in self.leads if name in block})
         results.put(medians=np.log(2) / side_by_side(hazards), follow_up=model.schedule.follow_up)
         whole = np.ceil if _gives_events(problem.setup.question) else np.round
-        results.tell(lead=whole(self.counting.accrued(block, sizes)[0]))
+        results.tell(lead=whole(block.get("events", block["expected_events"])))
         results.defer("course", _Course(model, sizes))
         tests_one = (problem.hypothesis.null == 0) & (not problem.hypothesis.inward)
         for rows, message in ((tests_one, _FLATTERS), (~tests_one, _FLATTERS_MARGIN)):
             problem.caution_flattered(rows & (model.method != "lakatos"), message, FLATTERY, method="lakatos")
         if "events" in block:
-            results.tell(surplus=1.0 * (surplus := block["expected_events"] > 1.05 * block["events"] + 2))
+            results.tell(surplus=1.0 * (surplus := _has_surplus(block)))
             results.caution(
                 surplus,
                 "The results are those of all {:,.0f} expected events. A study that ends at the {:,.0f} that are "

@@ -164,7 +164,8 @@ def test_a_pilots_uncertainty_is_passed_by_with_a_note(tmp_path, caplog):
 def test_the_statement_gives_the_maximum_the_levels_and_the_expected_size():
     text = statement(**T, looks=3)
     assert all(
-        words in text for words in ("O'Brien", "0.000207, 0.01202 and 0.04626", "up to 134", "90, 179 and 268", "about 215")
+        words in text
+        for words in ("O'Brien", "0.000207, 0.01202 and 0.04626", "up to 134", "90, 179 and 268", "about 215")
     )
     assert "No stop for futility" in text and f"With no interim analysis, {row(**T)['n_total']} subjects" in text
 
@@ -321,8 +322,34 @@ def test_a_first_look_that_cannot_stop_has_its_own_caution():
 
 def test_surplus_events_do_not_pair_the_needed_events_with_the_times_of_the_expected():
     keys = {"hazard_ratio": 0.7, "control_median": 12, "accrual_time": 24, "follow_up": 12, "min_n": 400}
-    text = statement(design="survival", solve_for="sample_size", power=0.9, looks=3, **keys)
-    assert "shares of all 534 expected events" in text and "112" not in text
+    keys |= {"design": "survival", "solve_for": "sample_size", "power": 0.9, "looks": 3, "simulations": 2000}
+    found, hazards = row(**keys), np.log(2) / 12 * np.array([1, 0.7])
+
+    def events_by(time):
+        entered = integrate.quad(lambda entry: -np.expm1(-hazards * (time - entry)).sum(), 0, min(time, 24))[0]
+        return 400 * entered / 24
+
+    assert found["size_by_look"] == [np.ceil(events_by(time)) for time in found["time_by_look"]]
+    assert found["sim_power"] == pytest.approx(found["power"], abs=0.01)
+    assert "about 534 events are expected, and the power is that of all of them" in statement(**keys)
+
+
+@pytest.mark.parametrize("n", [800, 850, 1000, 4000])
+def test_an_overpowered_t_test_does_not_stop_sooner_than_a_z_test(n):
+    """The chance of a miss is below 1e-22, and the drift needs its digits."""
+    keys = {"design": "two_sample", "solve_for": "power", "n": n, "effect": 0.6, "sd": 1, "information": [0.1, 0.5, 1]}
+    found = row(**keys)
+    by_z = stats.norm.sf(found["efficacy_z"][0] - 0.6 * np.sqrt(n / 20))
+    assert 0.99 * by_z < found["power_by_look"][0] < by_z
+
+
+def test_no_level_is_found_below_which_futility_passes_efficacy():
+    found = row(**T | {"solve_for": "alpha", "n": 100, "looks": 2, "futility_z": [1]})
+    assert found["status"] == "unattainable" and "Lower futility_z" in found["message"]
+
+
+def test_futility_is_measured_from_a_margin_only_where_there_is_one():
+    assert "p-value against the null value" in statement(**T, null_value=8, looks=2, futility_z=[0])
 
 
 def test_looks_that_more_than_double_the_size_say_by_how_much():

@@ -45,4 +45,4 @@ def bounds(digest: Digest) -> Drawn:
     far = any((np.isfinite(values) & (np.abs(values) > _FURTHEST)).any() for values in lines.values())
     remarks = f"Bounds beyond {_FURTHEST:g} are left out. " * far + which_row(digest, row)
     canvas.footnote(figure, remarks)
-    return figure, f"The bounds on z at each look. The study goes on while z lies inside them. {remarks}"
+    return figure, f"The bounds on z at each look. The study may stop where z is beyond one. {remarks}"

@@ -81,6 +81,7 @@ class Narrator:
             "answer": counts.answer,
             "words": analysis.wording,
             "pilot": analysis.pilot,
+            "is_endpoint": bool(analysis.role),
             "group_names": analysis.group_names,
             "factors": " by ".join(f"{name} ({', '.join(levels)})" for name, levels in analysis.factors.items()),
             "defaults": {key: parameter.default for key, parameter in PARAMETERS.items()},

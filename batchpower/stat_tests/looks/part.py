@@ -152,6 +152,11 @@ class Looks(Builder):
     def finish(self, problem: Problem) -> None:
         block, found, results = problem.block, problem.found, problem.results
         test = members_of(problem.plain, SequentialTest)[0]
+        if "alpha" in problem.setup.supplied:
+            results.unattainable(
+                row_max(stopping.crossed(test.plans))[test.places],
+                "No level reaches the target while the efficacy bounds stay above futility_z. Lower futility_z.",
+            )
         stopping.reject_impossible(test.plans, test.places, results)
         total, units = problem.design.counting.accrued(block, problem.sizes)
         _reject_empty_looks(problem, total, units)
@@ -163,7 +168,7 @@ class Looks(Builder):
         )
         if TIMED in problem.cast.lineup.traits:
             results.put(time_by_look=problem.design.times(block, problem.setup, problem.sizes, found["information"]))
-            results.tell(lead=by_look[:, -1])
+            results.tell(lead=block.get("events", by_look[:, -1]))
         if "interim_p" not in block:
             results.put_words(boundary=block.word("boundary"))
         results.tell(plan="sequential" if test.looks > 1 else "fixed")

@@ -112,19 +112,24 @@ def reject_misfits(block: Block, results: Results) -> None:
     )
 
 
+def crossed(plans: Plans) -> Array:
+    """By plans and looks, where the futility bound is not below that for efficacy."""
+    if plans.futility is None:
+        return np.zeros((len(plans.efficacy), 1), bool)
+    return plans.futility >= plans.efficacy[:, :-1]
+
+
 def reject_impossible(plans: Plans, places: Array, results: Results) -> None:
     results.invalid(
         np.isinf(plans.efficacy[places, -1]),
         "The interim looks spend the whole significance level, and leave none for the last. Lower interim_p, or use "
         "a spending function as the boundary.",
     )
-    if plans.futility is not None:
-        crossed = plans.futility >= plans.efficacy[:, :-1]
-        look = crossed.argmax(axis=1)
-        results.invalid(
-            row_max(crossed)[places],
-            "At look {}, the futility bound is not below the efficacy bound of {:.4g}, so every trial would stop "
-            "there. Lower futility_z.",
-            look[places] + 1,
-            plans.efficacy[places, look[places]],
-        )
+    look = crossed(plans).argmax(axis=1)[places]
+    results.invalid(
+        row_max(crossed(plans))[places],
+        "At look {}, the futility bound is not below the efficacy bound of {:.4g}, so every trial would stop there. "
+        "Lower futility_z.",
+        look + 1,
+        plans.efficacy[places, look],
+    )
