@@ -17,6 +17,7 @@ from batchpower.spec.keys.rules import Catalogue
 from batchpower.spec.keys.schema import build_schema
 from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.endpoints import Endpoints, endpoints_of
+from batchpower.spec.planning.planned import note_unswept
 from batchpower.spec.planning.reader import AnalysisReader, Planned
 from batchpower.spec.reading.decoding import decode, read_bytes, shown_name
 from batchpower.spec.reading.document import Document
@@ -120,6 +121,8 @@ def _analyses(
     for key, default in document.defaults.items():
         if key not in used | noted:
             log.note(default.key_place, f"no analysis uses the default {key}")
+        elif key == "planned":
+            note_unswept(default, [plan.analysis for plan in plans if plan.analysis], log)
     return plans, reader.finish(plans, log), keys
 
 

@@ -8,6 +8,7 @@ from batchpower.arrays import Text
 from batchpower.spec.errors import Log, first_few, listed, quoted
 from batchpower.spec.inputs import Inputs, Span
 from batchpower.spec.keys.parameters import COMPARISON_KEYS, PARAMETERS
+from batchpower.spec.planning.analysis import Analysis
 from batchpower.spec.planning.grid import Axis, Grid
 from batchpower.spec.reading.names import match
 from batchpower.spec.reading.nodes import Node
@@ -45,6 +46,15 @@ def planned_rows(node: Node, inputs: Inputs, grid: Grid, log: Log) -> tuple[int,
     if not numbers:
         log.error(node.key_place, "planned names a contrast in a row about the whole family", "Remove the contrast.")
     return numbers
+
+
+def note_unswept(default: Node, analyses: list[Analysis], log: Log) -> None:
+    """A key of the default that no analysis sweeps plans nothing."""
+    swept = {axis.key for analysis in analyses for axis in analysis.grid.swept}
+    for key, item in known_entries(default, (*_ALIASES, *PARAMETERS), Log()):
+        if _ALIASES.get(key, key) not in swept:
+            remedy = f"Give {key} a list that holds this value, or remove it from planned."
+            log.note(item.key_place, f"planned names {key}, which no analysis sweeps, so it changes nothing", remedy)
 
 
 def example(axes: list[Axis]) -> str:
