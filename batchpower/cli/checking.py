@@ -61,7 +61,7 @@ def _differs(study: Study, runner: Runner, folder: Path) -> bool:
     made = {table_path(folder, analysis.name, "csv") for analysis in study.analyses}
     if table := endpoints_table(study):
         made.add(path := table_path(folder, NAME, "csv"))
-        found = comparison.compare(path, table.columns, [table], ["analysis", "role"], _OF_ENDPOINTS)
+        found = comparison.compare(path, table.columns, [table], ["analysis", "role"], _OF_ENDPOINTS, axes=["analysis"])
         _show_differences(path, found, "the endpoints' planned rows and `joint`")
         differs |= bool(found)
     for path in (folder / name for name in listed_files(folder)):
