@@ -91,11 +91,12 @@ class ClusterCounting(Counting):
 
     def taken_up(self, block: Block, setup: Setup, enrolment: Enrolment, arms: int) -> tuple[Array, Array]:
         """A cluster's size is one of a row's assumptions, unless the row found it."""
-        clusters = np.array([enrolment.units], dtype=float)
-        if enrolment.whole or "cluster_size" in setup.supplied or _is_averaged(block):
-            return clusters, np.array([enrolment.subjects], dtype=float)
+        clusters, subjects = (np.array([counts], dtype=float) for counts in (enrolment.units, enrolment.subjects))
+        if "cluster_size" in setup.supplied or _is_averaged(block):
+            return clusters, subjects
         as_planned = block.without(*SIZE_KEYS).adding(dropout=np.array([enrolment.dropout]))
-        return clusters, self.enrolled(as_planned, clusters)
+        takes_all = block["cluster_size"][:, None] == enrolment.cluster_size
+        return clusters, np.where(takes_all, subjects, self.enrolled(as_planned, clusters))
 
     def enrolment(self, block: Block, sizes: Array) -> Enrolment:
         subjects = super().enrolment(block, sizes).subjects

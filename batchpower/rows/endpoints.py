@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -69,12 +70,13 @@ class _Trial:
         for one in self.endpoints.members:
             plan, analysis = self.plans[one.position], self.analyses[one.position]
             analysis = _lent(analysis, one.borrows, enrolment) if one.borrows else analysis
+            if plan.rows and plan.enrolment.total != enrolment.total:  # It fills the clusters by its own size.
+                analysis = replace(analysis, lent=False)
             if analysis.setup.planned and plan.has_power and one.borrows in ("", "group_clusters"):
                 analysis = with_power_at(analysis, AT_STUDY, self._own(plan, enrolment))
             self.analyses[one.position] = analysis
-        largest = [plan.analysis for plan in self.deciding if np.equal(plan.enrolment.units, start.units).any()]
-        deciders = [one.name for one in largest if one.setup.question.finds_sizes and enrolment == start]
-        return Outcome(enrolment, lines, tables, deciders, grown=enrolment != start)
+        grew = enrolment != start
+        return Outcome(enrolment, lines, tables, [] if grew else self._deciders(start), grown=grew)
 
     def _borrow(self, enrolment: Enrolment) -> None:
         for one in self.borrowers:
@@ -90,9 +92,17 @@ class _Trial:
             return enrolment
         size, *others = (one.rows[0].block.get("cluster_size", 1)[0] for one in (plan, *self.deciding))
         own = plan.filling(enrolment)
-        if size != max(others) and own.total <= enrolment.total:
+        if size < max(others) and own.total <= enrolment.total:
             return own
-        return enrolment._replace(whole=bool(size != max(others)))
+        return enrolment._replace(dropout=own.dropout, cluster_size=float(size))
+
+    def _deciders(self, enrolment: Enrolment) -> list[str]:
+        """One endpoint may decide the number of clusters, and another the subjects in each."""
+        by_units = [bool(np.equal(plan.enrolment.units, enrolment.units).any()) for plan in self.deciding]
+        by_subjects = [plan.filling(enrolment).total == enrolment.total for plan in self.deciding]
+        both = np.logical_and(by_units, by_subjects)
+        chosen = compress(self.deciding, both if both.any() else np.logical_or(by_units, by_subjects))
+        return [plan.analysis.name for plan in chosen if plan.analysis.setup.question.finds_sizes]
 
     def _powers(self, enrolment: Enrolment) -> Array:
         return np.array([self.plans[at].power(self._own(self.plans[at], enrolment)) for at in self.primary])
@@ -121,7 +131,7 @@ class _Trial:
         if plan.rows and plan.analysis.setup.question.finds_sizes:
             line["needed_n_enrolled"] = plan.enrolment.total
         if not rows:
-            return line | {"status": plan.status, "message": plan.message}
+            return line | {"status": plan.status, "message": plan.message, "power": plan.unsized_power(enrolment)}
         weakest = min(rows, key=lambda row: (row["status"] == "ok", row.get("power") or 0))
         return line | {name: weakest.get(name) for name in ("group_sizes", "n_total", "power", "status", "message")}
 

@@ -9,7 +9,7 @@ from batchpower.arrays import Array, Text, row_max, row_sum
 from batchpower.core.problem import Problem
 from batchpower.core.results import STATUSES, Results
 from batchpower.core.table import Table
-from batchpower.extras.planning import AT_PLANNED, has_planned_power
+from batchpower.extras.planning import AT_PLANNED, AT_STUDY, has_planned_power
 from batchpower.rows import catalogue
 from batchpower.rows.layout import table_columns
 from batchpower.rows.solve import answer, answer_block, tabulate
@@ -67,6 +67,16 @@ class Plan:
         powers = [row.at(enrolment).power_if_fit()[0] for row in self.rows]
         return float(np.min(powers)) if powers and self.has_power else np.nan
 
+    def unsized_power(self, enrolment: Enrolment) -> float | None:
+        """The same where no size reaches its own target. In clusters it then has no share of the subjects."""
+        if not (self.analysis.setup.question.finds_sizes and self.has_power) or self.analysis.setup.clustered:
+            return None
+        setup, powers = with_power_at(self.analysis, AT_STUDY, enrolment).setup, []
+        for number in self.analysis.focus:
+            answer_block(setup, self.analysis.grid.take(np.array([number])).without("simulations"), found := Results(1))
+            powers.append(np.asarray(found.columns().get(AT_STUDY, np.nan)).item())
+        return None if np.isnan(powers).any() else min(powers)
+
     def tables(self, enrolment: Enrolment) -> list[Table]:
         """Each row with the results and the cautions that it has at an enrolment."""
         return [self._table(row, enrolment) for row in self.rows]
@@ -110,7 +120,12 @@ def _caution_limits(own: Problem, moved: Problem) -> None:
             moved.test.power(sizes) < own.target, "At the study's enrolment, it falls short of its own target."
         )
     fixed = block.get("fixed_sizes", np.zeros((1, 1)))
+    shares = block.get("allocation", sizes)
+    apart = row_max(np.abs(sizes - shares * (row_sum(sizes) / row_sum(shares))[:, None]) > 2 + 0.02 * sizes)
     broken = {
+        "allocation": apart & ("fixed_sizes" not in block) & (not question.free_sizes),
+        "cluster_size": "cluster_size" not in own.setup.supplied
+        and moved.block.get("cluster_size", 1) < block.get("cluster_size", 1),
         "max_n": row_max(sizes) > block.get("max_n", np.inf),
         "fixed_sizes": row_max((fixed != FREE) & (fixed != sizes)),
         "budget": "budget" in block and row_sum(sizes) > row_sum(own.sizes),

@@ -209,3 +209,75 @@ def test_a_given_size_is_not_said_to_be_decided_and_a_forgotten_role_has_a_note(
     other = {key: value for key, value in A.items() if key != "role"}
     result = batchpower.run(study(MOOD | {"role": "primary", "n": 50}, MOOD | {"name": "more"}, other))
     assert "decide" not in result.statements["endpoints"][0] and "'a' has no role" in caplog.text
+
+
+CLUSTERS = {"design": "cluster", "effect": 4, "sd": 10, "icc": 0.05, "power": 0.8, "dropout": 0}
+
+
+def test_no_endpoint_analyses_more_in_a_cluster_than_are_enrolled():
+    found = lines(study(A | CLUSTERS | {"cluster_size": 20, "dropout": 0.3}, B | CLUSTERS | {"cluster_size": 25}))
+    assert found["b"]["n_total"] == found["b"]["n_enrolled"] == 22 * 29
+    assert found["b"]["power"] == pytest.approx(cluster_power(0.4, 11, 29, 0.05), abs=1e-9)
+
+
+def test_a_joint_target_counts_only_the_subjects_enrolled_in_each_cluster():
+    keys = CLUSTERS | {"icc": 0.01}
+    first, second = A | keys | {"cluster_size": 10, "dropout": 0.5, "effect": 6}, B | keys | {"cluster_size": 19}
+    both = (cluster_power(0.6, k, 10, 0.01) * cluster_power(0.4, k, 20, 0.01) for k in itertools.count(2))
+    clusters = next(k for k, power in enumerate(both, 2) if power >= 0.85)
+    assert lines(study(first, second, joint={"power": 0.85}))["a"]["clusters_total"] == 2 * clusters
+
+
+def test_a_cluster_size_that_is_cut_has_a_caution_and_other_sizes_keep_their_power():
+    keys = MOOD | {"design": "cluster", "effect": 4, "sd": 10, "icc": 0.05, "cluster_size": [10, 50]}
+    spec = study(A | CLUSTERS | {"cluster_size": 20}, keys | {"planned": {"cluster_size": 50}}, dropout=0)
+    result = batchpower.run(spec)
+    expected = [cluster_power(0.4, 11, size, 0.05) for size in (10, 20)]
+    assert result.tables["mood"]["power_at_study"].tolist() == pytest.approx(expected, abs=1e-9)
+    assert "keep to its cluster_size" in result.tables["endpoints"]["message"][1]
+    assert "This endpoint is taken alone here." in result.summary
+
+
+def test_an_allocation_that_fixed_sizes_override_has_a_caution():
+    found = lines(study(A | {"fixed_sizes": [100, "free"]}, B))
+    assert "keep to its allocation" in found["b"]["message"]
+    assert "allocation" not in str(lines(study(A, B | {"dropout": 0.5}, allocation=[2, 3]))["a"]["message"])
+
+
+def test_the_endpoint_that_fills_the_clusters_decides_too():
+    first, second = A | CLUSTERS | {"cluster_size": 20}, B | CLUSTERS | {"cluster_size": 20, "dropout": 0.3}
+    assert "decides the size is b." in batchpower.run(study(first, second)).summary
+    assert "decide the size are a and b." in batchpower.run(study(first, second | {"effect": 5})).summary
+
+
+def test_a_joint_chance_says_that_it_counts_a_family_s_weakest_comparison():
+    keys = SIZE | {"design": "oneway", "means": [0, 4, 4], "sd": 10, "contrast": "vs_control", "adjust": "dunnett"}
+    (text,) = batchpower.run(study(keys | {"name": "a"}, keys | {"name": "b"})).statements["endpoints"]
+    assert "counted by its weakest alone" in text
+    assert "weakest" not in batchpower.run(study(A, B)).statements["endpoints"][0]
+
+
+def test_a_secondary_endpoint_that_cannot_reach_its_target_has_its_power():
+    found = lines(study(A, B | {"role": "secondary", "effect": 1, "max_n": 100}))
+    size = found["a"]["n_total"] / 2
+    assert found["b"]["status"] == "unattainable"
+    assert found["b"]["power"] == pytest.approx(t_power(1 / 9, size, size), abs=1e-9)
+
+
+def test_two_times_to_an_event_do_not_give_the_study_two_lengths():
+    keys = SIZE | {"design": "survival", "control_median": 9, "hazard_ratio": 0.7, "accrual_time": 12}
+    spec = study(keys | {"name": "a", "follow_up": 6}, keys | {"name": "b", "follow_up": 18})
+    assert "so the study lasts" not in batchpower.run(spec).statements["endpoints"][0]
+
+
+def test_a_planned_default_that_nothing_sweeps_has_a_note(caplog):
+    batchpower.run(study(A | {"effect": [2, 3]}, planned={"effect": 2, "sd": 12}))
+    assert "planned names sd, which no analysis sweeps" in caplog.text and "names effect" not in caplog.text
+
+
+def test_check_takes_a_new_role_as_a_changed_input(tmp_path):
+    write(tmp_path, study(A, B, MOOD))
+    cli("run", "study.yaml", "--format", "csv", cwd=tmp_path)
+    write(tmp_path, study(A, B, MOOD | {"role": "primary"}))
+    printed = cli("check", "study.yaml", cwd=tmp_path).stdout
+    assert "role changed from secondary to primary" in printed and "added" not in printed

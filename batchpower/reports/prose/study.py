@@ -58,6 +58,10 @@ class _Told:
         return Narrator(self.counts).about(own).say.alone() if differs and "target" in question.roles else ""
 
     @property
+    def by_weakest(self) -> bool:
+        return len(self.rows) > 1 or any(row.get("power_type") == "weakest" for row in self.rows)
+
+    @property
     def level(self) -> float:
         """The most that its own type I error rate can be."""
         row, setup = self.rows[0], self.counts.analysis.setup
@@ -116,6 +120,7 @@ class StudyText:
                 measured={line["analysis"]: line.get("measured") for line in self._outcome.lines},
                 people=analysis.wording.subjects,
                 monitored=[one.label for one in solved if one.speakers.test.up_to()],
+                powers=powers,
                 every=powers.get(ALL),
                 some=powers.get(ANY),
                 pairs=[(a.label, b.label, matrix[i, j]) for (i, a), (j, b) in combinations(enumerate(primary), 2)],

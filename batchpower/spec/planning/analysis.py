@@ -24,14 +24,13 @@ from batchpower.spec.planning.wording import Wording
 class Enrolment(NamedTuple):
     """Each group's `subjects`, and the `units` that are randomised: those subjects, or their clusters, or events.
 
-    `dropout` is what the enrolment of a cluster allows for. Rows fill the clusters by their own `cluster_size`, unless
-    they must take the `whole` of the subjects.
+    Rows of this `cluster_size` take all the subjects. Others fill the clusters by their own, allowing for `dropout`.
     """
 
     units: tuple[float, ...]
     subjects: tuple[float, ...]
     dropout: float = 0
-    whole: bool = False
+    cluster_size: float = 0
 
     @property
     def total(self) -> int:
