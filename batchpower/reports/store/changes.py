@@ -2,16 +2,16 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from batchpower.arrays import Array
 from batchpower.reports.store.cells import BLANK, distance, from_to, same, shown
 from batchpower.reports.store.matching import Sheet, firsts, identities, match
-from batchpower.spec.errors import listed
+from batchpower.spec.errors import first_few
 from batchpower.spec.keys.columns import Column
 
 _MOST = 3
@@ -43,9 +43,9 @@ def rows_text(count: int) -> str:
     return f"{count:,} row{'s' * (count != 1)}"
 
 
-def _some(words: Iterable[str], count: int) -> str:
-    most = count if count <= _MOST + 1 else _MOST
-    return listed([*islice(words, most), *[f"{count - most:,} more"] * (count > most)], "and")
+def _some(items: Collection[Any], show: Callable[[Any], str]) -> str:
+    """One more is named, and not counted."""
+    return first_few(items, _MOST + (len(items) == _MOST + 1), show)
 
 
 class Changes:
@@ -110,7 +110,7 @@ class Changes:
                 yield "the scenarios have other numbers"
             elif len(changed):
                 edits = changed[firsts(before[changed] * 3 + after[changed])]
-                yield f"{name} changed {_some((self._edit(at, pair, changed) for pair in edits), len(edits))}"
+                yield f"{name} changed {_some(edits, lambda pair: self._edit(at, pair, changed))}"
             for sheet, rows, others, verb in (
                 (new, self.added, (after, old.inputs[at][self.removed]), "gained"),
                 (old, self.removed, (before, new.inputs[at][self.added]), "lost"),
@@ -123,7 +123,7 @@ class Changes:
 
     def _values(self, sheet: Sheet, at: int, rows: Array | None = None) -> str:
         rows = firsts(sheet.inputs[at]) if rows is None else rows[firsts(sheet.inputs[at][rows])]
-        return _some((shown(sheet[row][at], self.columns[at]) for row in rows), len(rows)) if len(rows) else "nothing"
+        return _some(rows, lambda row: shown(sheet[row][at], self.columns[at])) if len(rows) else "nothing"
 
     def _edit(self, at: int, pair: int, changed: Array) -> str:
         """One value's change, with the scenarios that it is confined to."""
@@ -193,6 +193,6 @@ class Changes:
             for *_, old, new in sorted(largest, reverse=True):
                 lines.append(self._moves(old, new, layout.differing(old, new, self.answers)))
         elif lesser:
-            counts = (f"{self.columns[at].heading} in {rows_text(count)}" for at, count in lesser.items())
-            lines += [f"no main answer moved, but these did: {_some(counts, len(lesser))}", *examples]
+            counts = _some(lesser, lambda at: f"{self.columns[at].heading} in {rows_text(lesser[at])}")
+            lines += [f"no main answer moved, but these did: {counts}", *examples]
         return lines
