@@ -116,6 +116,10 @@ class Results:
             Deferred(name, numbers[rows], work) for name, rows, work in self._store.deferred
         )
 
+    def verdict(self) -> tuple[str, str]:
+        """The status and the message of the store's first row."""
+        return STATUSES[self._store.status[0]], list(self._store.messages)[self._store.message[0]]
+
     def columns(self) -> dict[str, Array | Text]:
         """Every result, empty in the rows that were rejected."""
         store = self._store

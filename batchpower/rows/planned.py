@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from batchpower.arrays import Array, Text, row_max, row_sum
+from batchpower.arrays import Array, row_max, row_sum
 from batchpower.core.problem import Problem
 from batchpower.core.results import STATUSES, Results
 from batchpower.core.table import Table
@@ -15,6 +15,7 @@ from batchpower.rows.layout import table_columns
 from batchpower.rows.solve import answer, answer_block, tabulate
 from batchpower.spec.keys.parameters import FREE, SIZE_KEYS
 from batchpower.spec.planning.analysis import Analysis, Enrolment
+from batchpower.spec.planning.block import Block
 
 
 def most(enrolments: list[Enrolment]) -> Enrolment:
@@ -36,12 +37,9 @@ class Plan:
     def of(cls, analysis: Analysis) -> "Plan":
         rows = []
         for number in analysis.focus:
-            block = analysis.grid.take(np.array([number])).without("simulations")
-            rows += answer_block(analysis.setup, block, results := Results(1))
+            rows += answer_block(analysis.setup, _unsimulated(analysis, number), results := Results(1))
             if not results.live[0]:
-                status, message = (results.columns()[name] for name in ("status", "message"))
-                assert isinstance(status, Text) and isinstance(message, Text)
-                return cls(analysis, [], status.at(0), message.at(0))
+                return cls(analysis, [], *results.verdict())
         return cls(analysis, rows)
 
     @cached_property
@@ -73,7 +71,7 @@ class Plan:
             return None
         setup, powers = with_power_at(self.analysis, AT_STUDY, enrolment).setup, []
         for number in self.analysis.focus:
-            answer_block(setup, self.analysis.grid.take(np.array([number])).without("simulations"), found := Results(1))
+            answer_block(setup, _unsimulated(self.analysis, number), found := Results(1))
             powers.append(np.asarray(found.columns().get(AT_STUDY, np.nan)).item())
         return None if np.isnan(powers).any() else min(powers)
 
@@ -84,7 +82,7 @@ class Plan:
     def _table(self, row: Problem, enrolment: Enrolment) -> Table:
         """A question that finds an assumption is asked again. One that finds sizes gives way to that of their power."""
         setup, question = self.analysis.setup, row.cast.question
-        block = self.analysis.grid.take(row.given.numbers).without("simulations")
+        block = _unsimulated(self.analysis, row.given.numbers[0])
         again = "target" in question.rules.roles and not question.rules.finds_sizes
         moved = row.at(enrolment).changed()
         same = np.array_equal(_subjects(moved), _subjects(row))
@@ -99,6 +97,10 @@ class Plan:
         if solved and not same:
             _caution_limits(row, solved)
         return tabulate(setup, table_columns(self.analysis), block.without(*SIZE_KEYS, "cluster_size"), moved.results)
+
+
+def _unsimulated(analysis: Analysis, number: int) -> Block:
+    return analysis.grid.take(np.array([number])).without("simulations")
 
 
 def _as_given(row: Problem) -> Problem:

@@ -97,7 +97,5 @@ def _check_futility_bounds(inputs: Inputs, log: Log) -> None:
             with np.errstate(all="ignore"):
                 reject_impossible(*plans_of(block, np.array([alpha]), sides), results)
             if not results.live[0]:
-                message = results.columns()["message"]
-                assert isinstance(message, Text)
-                fault, _, remedy = message.at(0).partition(". ")
+                fault, _, remedy = results.verdict()[1].partition(". ")
                 log.error(place, f"futility_z cannot be used. {fault}", remedy)
