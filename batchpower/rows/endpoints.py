@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from batchpower.arrays import Array
+from batchpower.core.table import Table
 from batchpower.extras.planning import AT_STUDY
 from batchpower.inference.endpoints import all_succeed, any_succeeds
 from batchpower.inference.rounding import Allocation
 from batchpower.rows.planned import Plan, most, with_planned_power, with_power_at
 from batchpower.spec.planning.analysis import Analysis, Enrolment
-from batchpower.spec.planning.endpoints import ALL, ANY, Endpoint, Endpoints, Outcome
+from batchpower.spec.planning.endpoints import ALL, ANY, Endpoints, Outcome
 from batchpower.spec.planning.grid import Axis
 from batchpower.spec.study import Study
 
@@ -41,7 +42,6 @@ def _lent(analysis: Analysis, key: str, enrolment: Enrolment) -> Analysis:
     return replace(
         analysis,
         setup=replace(setup, keys=setup.keys | {key}, equal_groups=len(set(enrolment.units)) == 1),
-        lent=True,
         grid=replace(grid, axes=(*grid.axes, Axis(key, 1, {key: np.array([enrolment.units])}))),
     )
 
@@ -64,16 +64,18 @@ class _Trial:
             if (grown := self._grown(start, target)) is None:
                 return self._failed("unattainable", "no size gives all the primary endpoints their joint power.")
             self._borrow(enrolment := grown)
-        tables = {at: plan.tables(self._own(plan, enrolment)) for at, plan in self.plans.items()}
-        lines = [self._line(one, enrolment, tables[one.position]) for one in self.endpoints.members]
+        own = {at: self._own(plan, enrolment) for at, plan in self.plans.items()}
+        tables = {at: plan.tables(own[at]) for at, plan in self.plans.items()}
+        places = [one.position for one in self.endpoints.members]
+        lines = [_line(self.plans[at], enrolment, tables[at]) | {"measured": own[at].total} for at in places]
         lines += self._joint_lines(enrolment, [line for line in lines if line["role"] == "primary"])
         for one in self.endpoints.members:
             plan, analysis = self.plans[one.position], self.analyses[one.position]
-            analysis = _lent(analysis, one.borrows, enrolment) if one.borrows else analysis
-            if plan.rows and plan.enrolment.total != enrolment.total:  # It fills the clusters by its own size.
-                analysis = replace(analysis, lent=False)
+            if one.borrows:  # It may fill the study's clusters by another size.
+                whole = not plan.rows or plan.enrolment.total == enrolment.total
+                analysis = replace(_lent(analysis, one.borrows, enrolment), lent=whole)
             if analysis.setup.planned and plan.has_power and one.borrows in ("", "group_clusters"):
-                analysis = with_power_at(analysis, AT_STUDY, self._own(plan, enrolment))
+                analysis = with_power_at(analysis, AT_STUDY, own[one.position])
             self.analyses[one.position] = analysis
         grew = enrolment != start
         return Outcome(enrolment, lines, tables, [] if grew else self._deciders(start), grown=grew)
@@ -124,17 +126,6 @@ class _Trial:
         step = _first(reaches, first, jagged=jagged)
         return None if step is None else at(step)
 
-    def _line(self, endpoint: Endpoint, enrolment: Enrolment, tables: list[Any]) -> Line:
-        plan, rows = self.plans[endpoint.position], [table.rows()[0] for table in tables]
-        line = _named(plan.analysis.name, enrolment) | {"role": plan.analysis.role}
-        line["measured"] = self._own(plan, enrolment).total
-        if plan.rows and plan.analysis.setup.question.finds_sizes:
-            line["needed_n_enrolled"] = plan.enrolment.total
-        if not rows:
-            return line | {"status": plan.status, "message": plan.message, "power": plan.unsized_power(enrolment)}
-        weakest = min(rows, key=lambda row: (row["status"] == "ok", row.get("power") or 0))
-        return line | {name: weakest.get(name) for name in ("group_sizes", "n_total", "power", "status", "message")}
-
     def _joint_lines(self, enrolment: Enrolment, primary: list[Line]) -> list[Line]:
         lacking = [line["analysis"] for line in primary if line.get("power") is None]
         powers, correlation = np.array([line.get("power") or 0.0 for line in primary]), self.endpoints.correlation
@@ -158,6 +149,16 @@ class _Trial:
         lines: list[Line] = [{"analysis": analysis.name, "role": analysis.role} for analysis in members]
         lines += [{"analysis": name} for name in (ALL, ANY) if len(self.primary) > 1]
         return Outcome(None, [line | {"status": status, "message": fault} for line in lines], {}, [], fault=fault)
+
+
+def _line(plan: Plan, enrolment: Enrolment, tables: list[Table]) -> Line:
+    line = _named(plan.analysis.name, enrolment) | {"role": plan.analysis.role}
+    if not plan.rows:
+        return line | {"status": plan.status, "message": plan.message, "power": plan.unsized_power(enrolment)}
+    if plan.analysis.setup.question.finds_sizes:
+        line["needed_n_enrolled"] = plan.enrolment.total
+    weakest = min((table.rows()[0] for table in tables), key=lambda row: (row["status"] == "ok", row.get("power") or 0))
+    return line | {name: weakest.get(name) for name in ("group_sizes", "n_total", "power", "status", "message")}
 
 
 def _named(name: str, enrolment: Enrolment) -> Line:

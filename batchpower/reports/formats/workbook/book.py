@@ -39,7 +39,7 @@ class WorkbookWriter:
 
     @in_temporary_folder()
     def __init__(self, study: Study, *, every_row: bool) -> None:
-        self._study = study
+        self._given, self._table = study.given, endpoints_table(study)
         self.book, self.every_row = Workbook(write_only=True), every_row
         self.overview = cells.add_sheet(self.book, "Overview", (30, 44, 70, 13, 13, 26, 26))
         self.closing = {
@@ -47,7 +47,7 @@ class WorkbookWriter:
             "Columns": cells.add_sheet(self.book, "Columns", (24, 30, 100), frozen="A2"),
             "References": cells.add_sheet(self.book, "References", (22, 110), frozen="A2"),
         }
-        self._endpoints = add_endpoints(self.book, table) if (table := endpoints_table(study)) else None
+        self._endpoints = add_endpoints(self.book, self._table) if self._table else None
         self.data: dict[str, list[Any]] = {}
         self._spool = Spool()
         self._held = Held()
@@ -75,7 +75,7 @@ class WorkbookWriter:
         ]
         sheet = cells.add_sheet(self.book, counts.analysis.name, widths, frozen="C2")
         self.data.setdefault(counts.analysis.name, []).append(sheet)
-        cells.collapse(sheet, _collapsed(counts, held, self._study.given[counts.analysis.name]))
+        cells.collapse(sheet, _collapsed(counts, held, self._given[counts.analysis.name]))
         cells.mark_planned(sheet, list(counts.columns), len(rows))
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
         sheet.append([cells.heading(sheet, column) for column in columns])
@@ -103,8 +103,8 @@ class WorkbookWriter:
             + [(section.name, *statement) for statement in section.statements]
         ]
         used = [column for digest in digests for column in digest.columns.values()]
-        if table := endpoints_table(self._study):
-            used += [column for column in table.columns if column.name not in {one.name for one in used}]
+        if self._table:
+            used += [column for column in self._table.columns if column.name not in {one.name for one in used}]
         glossary = list(dict.fromkeys((one.heading, one.title, one.meaning.replace("`", "")) for one in used))
         _write_list(self.closing["Statements"], ("Analysis", "Row", "Statement", "Caution"), statements[:SHEET_ROWS])
         _write_list(self.closing["Columns"], ("Column", "Name in the report", "Meaning"), glossary)
