@@ -152,12 +152,12 @@ class Looks(Builder):
     def finish(self, problem: Problem) -> None:
         block, found, results = problem.block, problem.found, problem.results
         test = members_of(problem.plain, SequentialTest)[0]
-        if "alpha" in problem.setup.supplied:
+        if "alpha" in problem.setup.supplied:  # Other plans were screened.
             results.unattainable(
                 row_max(stopping.crossed(test.plans))[test.places],
                 "No level reaches the target while the efficacy bounds stay above futility_z. Lower futility_z.",
             )
-        stopping.reject_impossible(test.plans, test.places, results)
+            stopping.reject_impossible(test.plans, test.places, results)
         total, units = problem.design.counting.accrued(block, problem.sizes)
         _reject_empty_looks(problem, total, units)
         by_look = rounding.ceil(found["information"] * total[:, None])

@@ -125,9 +125,10 @@ def reject_impossible(plans: Plans, places: Array, results: Results) -> None:
         "The interim looks spend the whole significance level, and leave none for the last. Lower interim_p, or use "
         "a spending function as the boundary.",
     )
-    look = crossed(plans).argmax(axis=1)[places]
+    at_look = crossed(plans)
+    look = at_look.argmax(axis=1)[places]
     results.invalid(
-        row_max(crossed(plans))[places],
+        row_max(at_look)[places],
         "At look {}, the futility bound is not below the efficacy bound of {:.4g}, so every trial would stop there. "
         "Lower futility_z.",
         look + 1,
