@@ -73,10 +73,15 @@ class FollowedModel(LogRatioModel):
     def numbers_drawn(self, sizes: Array) -> float:
         return sizes.sum()
 
-    def sample(self, sizes: Array, rng: np.random.Generator, count: int) -> Studies:
+    def _subjects(self, sizes: Array) -> tuple[Array, Array]:
+        """For each of one row's, whether it is in the second group, and its hazard."""
         second = np.repeat([False, True], sizes[0].astype(int))
         first_hazard, second_hazard = self.hazards(self.effect)
-        times, events = self.schedule.draw(np.where(second, second_hazard, first_hazard), rng, count)
+        return second, np.where(second, second_hazard, first_hazard)
+
+    def sample(self, sizes: Array, rng: np.random.Generator, count: int) -> Studies:
+        second, hazards = self._subjects(sizes)
+        times, events = self.schedule.draw(hazards, rng, count)
 
         def tested(null: Array) -> Moments:
             score, variance = log_rank_score(times, events, second, np.exp(null))
@@ -86,9 +91,8 @@ class FollowedModel(LogRatioModel):
 
     def scores(self, null: Array, sizes: Array, reached: Array, rng: np.random.Generator, count: int) -> Array:
         """A study is analysed at each of these numbers of events, or when no more can come."""
-        second = np.repeat([False, True], sizes[0].astype(int))
-        first_hazard, second_hazard = self.hazards(self.effect)
-        by_stage = self.schedule.draw_until(np.where(second, second_hazard, first_hazard), reached, rng, count)
+        second, hazards = self._subjects(sizes)
+        by_stage = self.schedule.draw_until(hazards, reached, rng, count)
         tests = (log_rank_score(times, events, second, np.exp(null)) for times, events in by_stage)
         return side_by_side(score / np.sqrt(variance) for score, variance in tests)
 
