@@ -86,6 +86,11 @@ class Test(Rows, ABC):
         return [self]
 
     @property
+    def simplest(self) -> "Test":
+        """The test with just this one's power whose shape a cost search can use best."""
+        return self
+
+    @property
     def guide(self) -> "Test":
         """A quick test whose power is close to this one's, for a search to start from. Most tests are their own."""
         return self

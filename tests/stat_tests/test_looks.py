@@ -375,3 +375,10 @@ def test_simpsons_rule_has_one_look_and_no_more():
     keys = T | {"design": "ancova", "groups": 2, "r_squared": 0.4, "covariates": 3, "method": "simpson"}
     one, more = rows(**keys, looks=[1, 3])
     assert one["power"] == row(**keys)["power"] and "method: exact" in more["message"]
+
+
+def test_one_look_buys_what_the_fixed_design_does_where_the_power_is_all_but_1():
+    keys = {"design": "crossover", "layout": "2x3x3", "solve_for": "max_power", "unit_costs": [1, 8, 1], "budget": 526}
+    keys |= {"sd": 5.93, "correlation": 0.547, "effect": 3.99, "alternative": "one-sided"}
+    one, fixed = row(**keys, looks=1), row(**keys)
+    assert (one["group_sizes"], one["optimality"]) == (fixed["group_sizes"], "proven")

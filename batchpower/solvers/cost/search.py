@@ -37,12 +37,12 @@ class Search:
 
     @classmethod
     def of(cls, row: Problem, formula: Array) -> "Search":
-        block, pricing = row.block, row.design.counting.pricing(row.block)
+        block, test, pricing = row.block, row.test.simplest, row.design.counting.pricing(row.block)
         least, most = (limit[0] * np.ones(row.setup.arms) for limit in size_limits(row))
         if "budget" not in block:
-            return cls(row.test, pricing, least, most, formula, float(row.target[0]), float(pricing.of(most)[0]))
+            return cls(test, pricing, least, most, formula, float(row.target[0]), float(pricing.of(most)[0]))
         budget = block["budget"][0] * (1 + COST_TIE) - block["overhead"][0]
-        return cls(row.test, pricing, least, most, formula, None, float(budget))
+        return cls(test, pricing, least, most, formula, None, float(budget))
 
     @cached_property
     def shape(self) -> Shape:

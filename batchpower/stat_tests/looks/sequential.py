@@ -37,6 +37,10 @@ class SequentialTest(Wrapper):
         return self.inner.shape._replace(separable=False)
 
     @property
+    def simplest(self) -> Directed:
+        return self if self.looks > 1 else self.inner
+
+    @property
     def _at_last_look(self) -> Directed:
         """The test inside, at the last look's nominal level."""
         levels = self.hypothesis.sides * special.ndtr(-self.plans.efficacy[self.places, -1])
